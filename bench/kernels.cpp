@@ -1,18 +1,18 @@
 // Times the kernels directly, on each SIMD target, and checks each answer against the portable one.
-// Usage: gazecore_bench [samples] [threads]
+// Usage: gazecore_bench_kernels [samples] [threads]
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <fstream>
 #include <functional>
-#include <iterator>
 #include <numeric>
 
 #include "gazecore/detect.hpp"
 #include "gazecore/ferns.hpp"
+#include "gazecore/gazecore.h"
 #include "gazecore/kinematics.hpp"
+#include "gazecore/predict.hpp"
 #include "gazecore/runtime.hpp"
 #include "gazecore/signal.hpp"
 #include "gazecore/timing.hpp"
@@ -89,9 +89,9 @@ bool run(Index n) {
     if (event.label == kSaccade) saccades.push_back(event);
   }
 
-  std::ifstream file(GAZECORE_DEFAULT_MODEL, std::ios::binary);
-  const std::vector<std::uint8_t> bytes{std::istreambuf_iterator<char>(file), {}};
-  const Model model = load_model(bytes.data(), bytes.size());
+  std::size_t file_size = 0;
+  const void* file = gazecore_offline_model_file(&file_size);
+  const Model model = load_model(static_cast<const std::uint8_t*>(file), file_size);
   std::vector<float> confidence(n);
 
   double value = 0;
@@ -120,6 +120,7 @@ bool run(Index n) {
       {"I-VT", [&] { detect_by_speed(gaze, {40, 40, 0.008}, {0.01, 0.02}, out); }, of_labels, n},
       {"I-DT", [&] { detect_idt(gaze, 1, 0.06, out); }, of_labels, n},
       {"Engbert", [&] { detect_engbert(gaze, 6, 0.5, {0.012, 0.02}, out); }, of_labels, n},
+      {"NS predictor, N = 100", [&] { predict_ns(gaze.x, gaze.y, nullptr, n, 100, 1, 0.001, a.data(), b.data()); }, of_a, n},
       {"timing", [&] { value = repair_timing(gaze.t, n, {}, 0).period_s; }, of_value, n},
       {"degrees, one axis", [&] { to_degrees(gaze.x, n, {}, &distance, false, a.data()); }, of_a, n},
       {"velocity, difference", [&] { velocity_difference(gaze, a.data(), b.data()); }, of_a, n},

@@ -1,4 +1,4 @@
-"""Build and run the C++ benchmark, kernels.cpp."""
+"""Build and run the C++ benchmarks."""
 
 import subprocess
 from pathlib import Path
@@ -6,12 +6,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def run() -> None:
+def program(name: str) -> Path:
     build = ROOT / "build" / "bench"
     for arguments in (
         ["-S", ROOT, "-B", build, "-DGAZECORE_BENCH=ON"],
         ["--build", build, "--config", "Release", "--parallel", "2"],
     ):
         subprocess.run(["cmake", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
-    program = next(p for p in build.rglob("gazecore_bench*") if p.suffix in ("", ".exe"))
-    subprocess.run([program], check=True)
+    return next(p for p in build.rglob(f"gazecore_bench_{name}*") if p.suffix in ("", ".exe"))
+
+
+def run() -> None:
+    subprocess.run([program("kernels")], check=True)

@@ -2,9 +2,9 @@
 #include <cmath>
 #include <vector>
 
-#include "ferns/checksum.hpp"
 #include "fuzz.hpp"
 #include "gazecore/ferns.hpp"
+#include "stream/stream.hpp"
 
 using namespace gazecore;
 using fuzz::expect;
@@ -13,13 +13,9 @@ namespace {
 
 // A fuzzer would never find a checksum, so its bytes are also tried as the body of a sound file.
 std::vector<std::uint8_t> sealed(const std::uint8_t* body, std::size_t size) {
-  std::vector<std::uint8_t> file{'G', 'Z', 'F', 'E', 'R', 'N', 'S', '\n', 1, 0, 0, 0};
-  const auto append = [&](std::size_t value) {
-    for (int k = 0; k < 4; ++k) file.push_back(static_cast<std::uint8_t>(value >> 8 * k));
-  };
-  append(size);
-  file.insert(file.end(), body, body + size);
-  append(ferns::checksum(file.data(), file.size()));
+  std::vector<std::uint8_t> file(kHeaderBytes + size + kChecksumBytes);
+  std::copy_n(body, size, file.data() + kHeaderBytes);
+  seal(file.data(), size, online::kModelMagic, online::kModelVersion);
   return file;
 }
 
@@ -39,6 +35,16 @@ void run(const Model& model, double period_s) {
   for (const float p : confidence) expect(p >= 0 && p <= 1, "confidence is a probability");
 }
 
+// Only a stream with a delay runs the reviews.
+void run_delayed(const std::vector<std::uint8_t>& file) {
+  online::ModelView view;
+  online::view_model(file.data(), file.size(), view);
+  gazecore_stream_config config = stream::default_config(640);
+  config.delay_s = 0.05;
+  stream::Stream live(config, &view);
+  for (int i = 0; i < 100; ++i) live.push(i / 640.0, i > 50 ? 5 : std::sin(i) / 50, 0);
+}
+
 void attempt(const std::vector<std::uint8_t>& file) {
   Model model;
   try {
@@ -49,6 +55,7 @@ void attempt(const std::vector<std::uint8_t>& file) {
   expect(save_model(model) == file, "a model saves as it was loaded");
   run(model, 0.002);
   run(model, 0.04);
+  if (model.online) run_delayed(file);
 }
 
 }  // namespace

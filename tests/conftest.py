@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 import gazecore as gz
 from gazecore.cli import main
+from native import run
+from samples import ROOT
 
 settings.register_profile(
     "quick",
@@ -42,6 +44,15 @@ def data():
     return Path(os.environ["GAZECORE_DATA"], "data").resolve()
 
 
+@pytest.fixture(scope="session")
+def cmake_build():
+    """The libraries and the C++ tests, built by CMake alone."""
+    folder = ROOT / "build" / "tests"
+    run("cmake", "-S", ROOT, "-B", folder, "-DGAZECORE_TESTS=ON")
+    run("cmake", "--build", folder, "--config", "Release", "--parallel", os.cpu_count())
+    return folder
+
+
 @pytest.fixture
 def file(tmp_path):
     """Writes text or bytes to a file, exactly."""
@@ -58,11 +69,11 @@ def file(tmp_path):
 def cli(monkeypatch, capsys):
     """Runs the command, and returns its exit status with all that it printed."""
 
-    def run(*arguments):
+    def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["gazecore", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             main()
         code, text = stop.value.code, "".join(capsys.readouterr())
         return (1, text + code) if isinstance(code, str) else (code or 0, text)
 
-    return run
+    return call

@@ -1,5 +1,6 @@
 """Gaze with known saccades, for the tests."""
 
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ import gazecore as gz
 ROOT = Path(__file__).resolve().parent.parent
 THRESHOLD_METHODS = ("hysteresis", "ivt", "idt", "engbert")
 METHODS = ("ferns", *THRESHOLD_METHODS)
+PREDICTORS = ("adaptive", "boehme", "unmasked", "hold", "linear", "kalman")
+ARRAYS = [field.name for field in fields(gz.Steps) if field.name not in ("names", "events")]
 LUND = gz.Screen(px=(1024, 768), cm=(38, 30), distance_cm=67)
 
 
@@ -55,3 +58,9 @@ def runs(mask):
 
 def named(found):
     return np.array(found.names)[found.labels]
+
+
+def settled(stream, t, x, y):
+    """Each sample's label from a stream, whatever its delay, and all events."""
+    out, rest = stream.process(t, x, y), stream.flush()
+    return np.r_[named(out), named(rest)][-len(t) :], out.events + rest.events

@@ -184,10 +184,7 @@ def test_the_file_is_laid_out_as_documented(model):
         (lambda d: sealed(d[16:-4], version=2), "format 2.*upgrade"),
         (lambda d: sealed(d[16:-40]), "corrupt"),
         (lambda d: sealed(d[16:-4].replace(b"fixation", b"fixati\xff\xff")), "not UTF-8"),
-        (
-            lambda d: sealed(b"\1" + d[17:-4]),
-            "a feature is out of range",
-        ),  # online, yet looks ahead
+        (lambda d: sealed(b"\1" + d[17:-4]), "corrupt"),  # said to be online
     ],
 )
 def test_a_damaged_file_gets_a_clear_error(model, file, damage, words):

@@ -4,8 +4,12 @@ find_package(pybind11 CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core NO_EXTRAS ${sources})
 target_include_directories(_core PRIVATE ..)
-target_link_libraries(_core PRIVATE gazecore::core)
+target_link_libraries(_core PRIVATE gazecore::static)
 if(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")
   pybind11_strip(_core)
 endif()
 install(TARGETS _core DESTINATION gazecore)
+
+# For extensions that call the C API: see gazecore.get_include() and get_library().
+install(TARGETS gazecore_static ARCHIVE DESTINATION gazecore/lib)
+install(FILES ../include/gazecore/gazecore.h DESTINATION gazecore/include/gazecore)

@@ -50,9 +50,9 @@ Model trained(const std::vector<const HeldExample*>& held, const py::function& r
 
 Model boosted(const Model& model, const std::vector<const HeldExample*>& held,
               const py::function& report, std::uint64_t seed, const std::vector<Boosting>& fast,
-              const std::vector<Boosting>& slow) {
+              const std::vector<Boosting>& slow, const std::vector<Boosting>& reviews) {
   return trained(held, report, [&](auto& examples, auto& progress) {
-    return train_boosted(model, examples, fast, slow, seed, progress);
+    return train_boosted(model, examples, fast, slow, reviews, seed, progress);
   });
 }
 
@@ -82,6 +82,7 @@ std::size_t fern_count(const Model& model) {
   std::size_t count = model.published.size();
   for (const Stage& stage : model.fast) count += stage.size();
   for (const Stage& stage : model.slow) count += stage.size();
+  for (const Review& review : model.reviews) count += review.ferns.size();
   return count;
 }
 
@@ -102,8 +103,9 @@ void register_ferns(py::module_& m) {
         return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
       });
   py::class_<Boosting>(m, "Boosting")
-      .def(py::init<int, float, float, Index, Index, Index>(), "ferns"_a, "learning_rate"_a,
-           "shrinkage"_a, "most_rows"_a, "batch_rows"_a, "tried"_a);
+      .def(py::init<int, float, float, Index, Index, Index, std::uint16_t>(), "ferns"_a,
+           "learning_rate"_a, "shrinkage"_a, "most_rows"_a, "batch_rows"_a, "tried"_a,
+           "delay_ms"_a);
   py::class_<HeldExample>(m, "Example")
       .def(py::init<const HeldGaze&, Labels, float, const std::vector<float>&>(), "gaze"_a,
            "allowed"_a, "weight"_a, "leaning"_a, py::keep_alive<1, 2>());
@@ -115,7 +117,7 @@ void register_ferns(py::module_& m) {
       "data"_a);
   m.def("detect", &detect, "gaze"_a, "model"_a, "codes"_a);
   m.def("train_boosted", &boosted, "model"_a, "examples"_a, "progress"_a, "seed"_a, "fast"_a,
-        "slow"_a);
+        "slow"_a, "reviews"_a);
   m.def("train_published", &published, "model"_a, "examples"_a, "progress"_a, "seed"_a);
 }
 

@@ -10,6 +10,7 @@ void register_kinematics(pybind11::module_& m);
 void register_events(pybind11::module_& m);
 void register_ferns(pybind11::module_& m);
 void register_simulate(pybind11::module_& m);
+void register_stream(pybind11::module_& m);
 void register_parse(pybind11::module_& m);
 
 }  // namespace gazecore::bindings
@@ -25,6 +26,8 @@ PYBIND11_MODULE(_core, m) {
   register_simulate(m);
   auto ferns = m.def_submodule("ferns");
   register_ferns(ferns);
+  auto stream = m.def_submodule("stream");
+  register_stream(stream);
   auto parse = m.def_submodule("parse");
   register_parse(parse);
 }

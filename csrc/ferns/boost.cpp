@@ -221,8 +221,12 @@ class Booster {
     for (std::size_t leaf = 0; leaf < sums.size(); ++leaf) {
       for (std::size_t c = 0; c < kMostClasses; ++c) {
         const double step = sums[leaf][c] / (sums[leaf][kMostClasses + c] + options_.shrinkage);
-        fern.leaves[leaf][c] = static_cast<std::int16_t>(std::lround(
-            std::clamp(step, -kLongestStep, kLongestStep) * options_.learning_rate * kScoreUnit));
+        const double score =
+            std::clamp(step, -kLongestStep, kLongestStep) * options_.learning_rate * kScoreUnit;
+        constexpr int kUnit = online::kLeafUnit;
+        fern.leaves[leaf][c] = static_cast<std::int16_t>(
+            table_.byte_leaves ? kUnit * std::clamp(std::lround(score / kUnit), -128L, 127L)
+                               : std::lround(score));
       }
     }
     for (std::size_t i = 0; i < leaf_.size(); ++i) {

@@ -10,6 +10,7 @@ namespace gazecore::ferns {
 
 struct Table {
   std::vector<Feature> features;
+  bool byte_leaves = false;  // as online models store them
   Index rows = 0;
   std::vector<Byte> columns;         // feature by feature, each padded to stride()
   std::vector<std::int16_t> scores;  // kMostClasses to a row: the ferns so far, and the leaning

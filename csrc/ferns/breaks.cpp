@@ -3,6 +3,7 @@
 
 #include "ferns/channels.hpp"
 #include "ferns/quantise.hpp"
+#include "ferns/scores.hpp"
 
 namespace gazecore::ferns {
 namespace {
@@ -26,52 +27,46 @@ class Breaks {
   void edges(Span run, Index sign) const {
     Byte *since = c_[kSinceEdge], *until = c_[kUntilEdge];
     std::fill(since + run.start, since + run.stop, time(sign * reach_));
-    std::fill(until + run.start, until + run.stop, c_.online ? 0 : time(sign * reach_));
+    std::fill(until + run.start, until + run.stop, time(sign * reach_));
     for (Index k = 0; k < std::min(reach_, run.size()); ++k) {
       since[run.start + k] = time(sign * (k + 1));
-      if (!c_.online) until[run.stop - 1 - k] = time(sign * (k + 1));
+      until[run.stop - 1 - k] = time(sign * (k + 1));
     }
   }
 
-  // Describes the interruption `run` to the cells of `near`. Online, only its part so far.
+  // Describes the interruption `run` to the cells of `near`.
   void describe(Span run, Span near) const {
     const Byte* speed = c_[kSpeed + 1];
     const float x0 = c_.position.x[run.start - 1], y0 = c_.position.y[run.start - 1];
-    Index seen = run.start, peak = run.start, turn = run.start;
+    Index peak = run.start, turn = run.start;
     float dx = 0, dy = 0;
-    const auto look_until = [&](Index stop) {
-      for (; seen < stop; ++seen) {
-        if (speed[seen] > speed[peak]) peak = seen;
-        const float x = c_.position.x[seen] - x0, y = c_.position.y[seen] - y0;
-        if (x * x + y * y <= dx * dx + dy * dy) continue;
-        turn = seen;
-        dx = x;
-        dy = y;
-      }
-    };
-    for (Index i = near.start, stop = 0; i < near.stop; i = stop) {
-      look_until(c_.online ? std::min(i + 1, run.stop) : run.stop);
-      stop = seen < run.stop ? i + 1 : near.stop;
-      const auto fill = [&](int channel, Byte value) {
-        std::fill(c_[channel] + i, c_[channel] + stop, value);
-      };
-      fill(kBreakAmplitude, level_of_square(256 * (dx * dx + dy * dy)));
-      fill(kBreakDuration, time(seen - run.start));
-      fill(kBreakPeak, speed[peak]);
-      const simd::Field velocity = c_.velocity + 0;
-      Byte *along = c_[kAlongBreak], *over = c_[kSpeedOverBreak];
-      for (Index j = i; j < stop; ++j)
-        along[j] = projection_byte(velocity.x[j], velocity.y[j], dx, dy);
-      for (Index j = i, top = speed[peak]; j < stop; ++j)
-        over[j] = clamp_byte(static_cast<int>(speed[j] - top + 128));
-      const auto since = [&](int channel, Index moment) {
-        Byte* out = c_[channel];
-        for (Index j = i; j < stop; ++j) out[j] = time(j - moment);
-      };
-      since(kSinceBreakStart, run.start);
-      since(kSinceBreakPeak, peak);
-      since(kSinceBreakTurn, turn);
+    for (Index i = run.start; i < run.stop; ++i) {
+      if (speed[i] > speed[peak]) peak = i;
+      const float x = c_.position.x[i] - x0, y = c_.position.y[i] - y0;
+      if (x * x + y * y <= dx * dx + dy * dy) continue;
+      turn = i;
+      dx = x;
+      dy = y;
     }
+    const auto fill = [&](int channel, Byte value) {
+      std::fill(c_[channel] + near.start, c_[channel] + near.stop, value);
+    };
+    fill(kBreakAmplitude, level_of_square(256 * (dx * dx + dy * dy)));
+    fill(kBreakDuration, time(run.size()));
+    fill(kBreakPeak, speed[peak]);
+    const simd::Field velocity = c_.velocity + 0;
+    Byte *along = c_[kAlongBreak], *over = c_[kSpeedOverBreak];
+    for (Index j = near.start; j < near.stop; ++j)
+      along[j] = projection_byte(velocity.x[j], velocity.y[j], dx, dy);
+    for (Index j = near.start, top = speed[peak]; j < near.stop; ++j)
+      over[j] = clamp_byte(static_cast<int>(speed[j] - top + 128));
+    const auto since = [&](int channel, Index moment) {
+      Byte* out = c_[channel];
+      for (Index j = near.start; j < near.stop; ++j) out[j] = time(j - moment);
+    };
+    since(kSinceBreakStart, run.start);
+    since(kSinceBreakPeak, peak);
+    since(kSinceBreakTurn, turn);
   }
 
  private:
@@ -87,7 +82,7 @@ class Breaks {
 }  // namespace
 
 std::vector<Span> find_paths(const Channels& c, const Byte* calm) {
-  const auto is_calm = [](Byte margin) { return margin > 128 + 8; };
+  const auto is_calm = [](Byte margin) { return ferns::is_calm(margin); };
   std::vector<Span> paths;
   for (std::size_t k = 0; k <= c.losses.size(); ++k) {
     const Byte* at = calm + (k > 0 ? c.losses[k - 1].stop : 0);
@@ -109,7 +104,7 @@ void compute_breaks(const std::vector<Span>& paths, const Channels& c) {
   }
   const Breaks breaks(c);
   for (const Span path : paths) breaks.edges(path, 1);
-  const Index before = c.online ? 0 : c.cells_in_ms(16), after = c.cells_in_ms(64);
+  const Index before = c.cells_in_ms(16), after = c.cells_in_ms(64);
   for (std::size_t k = 0; k < interruptions.size(); ++k) {
     const Span run = interruptions[k];
     const Index earliest = k > 0 ? interruptions[k - 1].stop : 0;

@@ -7,7 +7,6 @@ namespace gazecore::ferns {
 namespace {
 
 struct FeatureList {
-  bool online;
   std::vector<Feature> features;
 
   // Each channel of [first, first + count) now, and these steps and milliseconds before and after.
@@ -20,7 +19,7 @@ struct FeatureList {
 
   void either_side(int channel, int steps, int milliseconds) {
     for (const int sign : {-1, 1}) {
-      if (sign > 0 && (online || steps + milliseconds == 0)) return;
+      if (sign > 0 && steps + milliseconds == 0) return;
       features.push_back({static_cast<std::uint8_t>(channel),
                           static_cast<std::int8_t>(sign * steps),
                           static_cast<std::int16_t>(sign * milliseconds)});
@@ -31,8 +30,7 @@ struct FeatureList {
 }  // namespace
 
 std::vector<Feature> fast_features(const Model& model, std::size_t stage) {
-  FeatureList add{model.online, {}};
-  const int ahead = model.online ? 0 : 1;
+  FeatureList add;
   add(kSpeed, 1, 2, {8});
   add(kSpeed + 1, 1, 1, {4, 8, 12, 20, 32});
   add(kSpeed + 2, 1, 1, {8, 16, 28});
@@ -50,28 +48,28 @@ std::vector<Feature> fast_features(const Model& model, std::size_t stage) {
   add(kPeak, 1, 0, {12, 24});
   add(kPeak + 1, 1, 0, {28, 72});
   add(kPeak + 2, 1, 0, {80, 200});
-  add(kSpeedOverPeak, 1 + ahead, 1, {6});
+  add(kSpeedOverPeak, 2, 1, {6});
   add(kPeakOverNoise, 1, 0, {28});
   add(kTravel, 1, 0, {6});
   add(kTravel + 1, 1, 0, {12});
   add(kTravel + 2, 1, 0, {24});
   add(kAlongPast, 4, 2, {8});
-  add(kAlongNext, 2 * ahead, 2, {});
+  add(kAlongNext, 2, 2, {});
   add(kDownward, 1, 0, {32});
   add(kDownward + 1, 1, 0, {96});
   for (const int channel : {kSinceLoss, kLossLength, kPeriod, kSinceStart}) add(channel, 1);
-  for (const int channel : {kUntilLoss, kUntilEnd}) add(channel, ahead);
+  for (const int channel : {kUntilLoss, kUntilEnd}) add(channel, 1);
   if (fast_channels(stage) == kLocalChannels) return add.features;
 
   add(kMargin, static_cast<int>(model.classes.size()), 2, {8, 20});
-  add(kSinceEdge, 1 + ahead);
+  add(kSinceEdge, 2);
   add(kBreakAmplitude, kAlongBreak - kBreakAmplitude);
   add(kAlongBreak, 2, 2, {8});
   return add.features;
 }
 
-std::vector<Feature> slow_features(const Model& model, std::size_t stage) {
-  FeatureList add{model.online, {}};
+std::vector<Feature> slow_features(std::size_t stage) {
+  FeatureList add;
   add(0, slow_channels(stage));
   add(kOwnSpeed, 1, 0, {64});
   add(kDrift, 1, 0, {160, 400});

@@ -2,8 +2,7 @@
 // channels give the ferns several hundred features at no further cost.
 //
 // Stored models name channels by these numbers and were trained on these definitions. Add at the
-// end, and change none. In an online model no channel depends on a later cell: its windows end at
-// the cell, where they would otherwise be centred on it.
+// end, and change none. Online models have features of their own, in online/features.hpp.
 #pragma once
 
 #include <algorithm>
@@ -108,7 +107,7 @@ constexpr int slow_channels(std::size_t stage) { return stage < 1 ? kPathChannel
 
 // What a trainer may choose from.
 std::vector<Feature> fast_features(const Model& model, std::size_t stage);
-std::vector<Feature> slow_features(const Model& model, std::size_t stage);
+std::vector<Feature> slow_features(std::size_t stage);
 
 // An array that may be read a margin beyond both ends.
 template <class T>
@@ -158,7 +157,6 @@ struct Planes {
 
 // The fast channels of one piece, and what they were made from.
 struct Channels : Planes {
-  bool online = false;
   PaddedField position;         // with loss bridged
   PaddedField velocity;         // at the 4 ms scale
   Padded<double> sum_x, sum_y;  // of the positions up to and including each cell
@@ -174,25 +172,24 @@ struct Channels : Planes {
 };
 
 struct SlowChannels : Planes {
-  bool online = false;
   Index stride = 1;
   std::vector<std::int32_t> path;  // the nearest to each moment, counted from 1; 0 if none
   std::vector<Byte> on_path;
 
   // The cell that a moment stands for, in a piece of this many.
   Index cell(Index moment, Index cells) const {
-    return std::min(moment * stride + (online ? 0 : stride / 2), cells - 1);
+    return std::min(moment * stride + stride / 2, cells - 1);
   }
-  // A window of moments, which is centred, or online ends at the moment.
+  // A window of moments that is centred on one.
   Span around(Index moment, Index width) const {
-    const Index stop = moment + 1 + (online ? 0 : width / 2);
+    const Index stop = moment + 1 + width / 2;
     return {std::max<Index>(stop - width, 0), std::min(stop, size)};
   }
   Index odd_width(int milliseconds) const { return cells_in_ms(milliseconds) | 1; }
 };
 
 // Starts on a piece, and fills the channels before kLocalChannels.
-void compute_local(const Grid& grid, const Piece& piece, bool online, Channels& channels);
+void compute_local(const Grid& grid, const Piece& piece, Channels& channels);
 
 // `calm` is the kMargin channel of the slow classes together.
 std::vector<Span> find_paths(const Channels& channels, const Byte* calm);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ferns/scores.hpp"
+
 namespace gazecore::ferns {
 namespace {
 
@@ -22,11 +24,11 @@ void Decoder::run(const Model& model, double period_s, const std::int16_t* score
   trellis_.classes = static_cast<int>(model.classes.size());
   for (std::size_t from = 0; from < model.classes.size(); ++from) {
     const ModelClass& own = model.classes[from];
-    trellis_.least[from] = model.online ? 1 : cells_in(own.min_duration_s, period_s, 1);
+    trellis_.least[from] = cells_in(own.min_duration_s, period_s, 1);
     trellis_.bias[from] = static_cast<std::int32_t>(own.bias * kScoreUnit);
     for (std::size_t to = 0; to < kMostClasses; ++to) {
-      const double cost = to == from ? kInf : own.switch_cost[to] * kScoreUnit / period_s;
-      trellis_.gain[from][to] = static_cast<std::int32_t>(std::max<double>(-cost, simd::kNever));
+      trellis_.gain[from][to] =
+          to == from ? simd::kNever : switch_gain(own.switch_cost[to], period_s, simd::kNever);
     }
   }
   worth_.resize(size * kMostClasses, 0);
@@ -35,12 +37,7 @@ void Decoder::run(const Model& model, double period_s, const std::int16_t* score
   entry_.resize(size * kMostClasses, margin);
   std::fill_n(entry_.data() - margin, margin, simd::kNever);
   simd::kernels().viterbi(trellis_, scores, size, {worth_.data(), entry_.data(), sums_.data()});
-  if (!model.online) return trace_back(scores, size, chosen);
-  for (Index i = 0; i < size; ++i) {
-    int top = 0;
-    for (int c = 1; c < trellis_.classes; ++c) top = worth(i, c) > worth(i, top) ? c : top;
-    chosen[i] = static_cast<std::uint8_t>(top);
-  }
+  trace_back(scores, size, chosen);
 }
 
 void Decoder::trace_back(const std::int16_t* scores, Index size, std::uint8_t* chosen) const {
@@ -103,7 +100,7 @@ void learn_decoding(const std::vector<Example>& examples, Model& model) {
 
   // The scores already know the surroundings, so the odds of a switch count for little: for half
   // a millisecond of evidence, or for longer between two slow classes, which are easily confused.
-  constexpr double kSwitchSeconds = 0.0005, kSlowSwitchSeconds = 0.008, kOnlineShare = 0.3;
+  constexpr double kSwitchSeconds = 0.0005, kSlowSwitchSeconds = 0.008;
   constexpr double kLongestLeast = 0.1;  // the least duration is the 2nd percentile, up to this
   for (std::size_t from = 0; from < model.classes.size(); ++from) {
     ModelClass& own = model.classes[from];
@@ -117,8 +114,7 @@ void learn_decoding(const std::vector<Example>& examples, Model& model) {
       const bool slow = !own.interrupts && !model.classes[to].interrupts;
       const double surprise = 1 - std::log((switches[from][to] + 0.1) / (total + 1));
       own.switch_cost[to] =
-          static_cast<float>(surprise * (slow ? kSlowSwitchSeconds : kSwitchSeconds) *
-                             (model.online ? kOnlineShare : 1));
+          static_cast<float>(surprise * (slow ? kSlowSwitchSeconds : kSwitchSeconds));
       // By its definition, whatever a few labels may say.
       if (model.classes[to].name == "pso" && own.name != "saccade" &&
           std::any_of(model.classes.begin(), model.classes.end(),

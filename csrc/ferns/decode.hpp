@@ -9,7 +9,6 @@ namespace gazecore::ferns {
 
 // Finds the labelling with the greatest sum of log-odds over time, less the costs of its switches,
 // in which each event lasts its class's least duration unless an end of the range cuts it short.
-// An online model cannot wait for that: it takes the best class so far, under the same costs.
 class Decoder {
  public:
   // `scores` holds kMostClasses for each of `size` cells, which is at most a piece.

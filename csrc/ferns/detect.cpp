@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "ferns/decode.hpp"
+#include "ferns/online.hpp"
 #include "ferns/scorer.hpp"
 #include "runtime/parallel.hpp"
 #include "signal/tracked.hpp"
@@ -10,12 +11,9 @@ namespace {
 
 using namespace ferns;
 
-// The odds add up: this is close to log(exp(a) + exp(b)).
 void merge(std::vector<std::int16_t>& scores, std::size_t from, std::size_t into) {
   for (std::size_t i = 0; i < scores.size(); i += kMostClasses) {
-    const int a = scores[i + into], b = scores[i + from];
-    scores[i + into] =
-        static_cast<std::int16_t>(std::max(a, b) + std::max(177 - std::abs(a - b) / 3, 0));
+    scores[i + into] = static_cast<std::int16_t>(either(scores[i + into], scores[i + from]));
     scores[i + from] = kAbsent;
   }
 }
@@ -58,17 +56,15 @@ class Labeller {
   const std::vector<std::uint8_t>& codes_;
 };
 
-void mark_loss(const Gaze& gaze, bool online, std::uint8_t* labels, float* confidence) {
-  constexpr double kLongestBlinkSeconds = 1;
+void mark_loss(const Gaze& gaze, std::uint8_t* labels, float* confidence) {
   simd::Bits lost(gaze.size);
   mark_lost(gaze, {0, gaze.size}, lost);
   for (Index b = 0; b < gaze.block_count; ++b) {
     const Span block = gaze.block(b);
     lost.for_each_run(true, block, [&](Span loss) {
+      const bool may_blink = loss.start > block.start && loss.stop < block.stop &&
+                             gaze.t[loss.stop - 1] - gaze.t[loss.start] < kLongestBlinkSeconds;
       for (Index i = loss.start; i < loss.stop; ++i) {
-        const Index known = online ? i : loss.stop - 1;  // how much of the loss can be seen
-        const bool may_blink = loss.start > block.start && (online || loss.stop < block.stop) &&
-                               gaze.t[known] - gaze.t[loss.start] < kLongestBlinkSeconds;
         if (may_blink && labels[i] == kBlink) continue;
         labels[i] = kLost;
         confidence[i] = 1;
@@ -82,6 +78,7 @@ void mark_loss(const Gaze& gaze, bool online, std::uint8_t* labels, float* confi
 void detect_ferns(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes,
                   std::uint8_t* labels, float* confidence) {
   if (codes.size() != model.classes.size()) throw Error("each of the model's classes needs a code");
+  if (model.online) return detect_online(gaze, model, codes, labels, confidence);
   const Grid grid(gaze, model);
   const std::vector<Piece> pieces = cut_into_pieces(grid);
   Labeller labeller(model, grid, codes);
@@ -94,7 +91,7 @@ void detect_ferns(const Gaze& gaze, const Model& model, const std::vector<std::u
     std::transform(first, last, confidence + chunk.start,
                    [from = labeller.confidence.data()](Index cell) { return from[cell]; });
   });
-  mark_loss(gaze, model.online, labels, confidence);
+  mark_loss(gaze, labels, confidence);
 }
 
 }  // namespace gazecore

@@ -153,8 +153,7 @@ void share_out(const std::int16_t* shares, Index stride, unsigned lanes, Index n
   }
 }
 
-// 1 over the sum of each class's odds against the chosen one. A float whose bits grow in step with
-// x is within 6 % of 2^x, and a parabola in its fraction mends that.
+// 1 over the sum of each class's odds against the chosen one.
 void confidences(const std::int16_t* scores, const Byte* chosen, Index n, float* __restrict out) {
   constexpr Index kRows = 256;
   for (Index first = 0; first < n; first += kRows) {
@@ -166,15 +165,7 @@ void confidences(const std::int16_t* scores, const Byte* chosen, Index n, float*
             leads + i * kClasses);
     }
     float odds[kRows * kClasses];
-    for (Index k = 0; k < rows * kClasses; ++k) {
-      constexpr std::int16_t kMost = 30 * 256;
-      std::int16_t lead = leads[k] < -kMost ? std::int16_t{-kMost} : leads[k];
-      lead = lead > kMost ? kMost : lead;
-      const std::int32_t bits = lead * 47274 + (127 << 23);  // 2^23 log2(e) / 256
-      const std::int32_t fraction = bits >> 12 & 2047,
-                         mended = bits - (fraction * (2048 - fraction) * 11 >> 4);
-      memcpy(odds + k, &mended, sizeof mended);
-    }
+    for (Index k = 0; k < rows * kClasses; ++k) odds[k] = ferns::odds_of(leads[k]);
     for (Index i = 0; i < rows; ++i) {
       const float* o = odds + i * kClasses;
       out[first + i] = 1 / (((o[0] + o[1]) + (o[2] + o[3])) + ((o[4] + o[5]) + (o[6] + o[7])));

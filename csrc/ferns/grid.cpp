@@ -8,46 +8,7 @@
 namespace gazecore::ferns {
 namespace {
 
-constexpr double kFastestHz = 650;  // faster samples are averaged
-constexpr double kUnknownPeriod = 0.004;
 constexpr float kLost = std::numeric_limits<float>::quiet_NaN();
-
-// Counts the tracker's ticks. Interpolating at the stamps would smooth the noise by a varying
-// amount, and stamps jitter more than cameras do. So each sample is one tick after the last, unless
-// that would leave it most of a tick early or late.
-class Ticker {
- public:
-  Ticker(double start_s, double period_s) : start_(start_s), rate_(1 / period_s) {}
-
-  // Takes the next tick, if that is about when the sample came.
-  bool step_if_due(double time) {
-    const double late = lateness(time);
-    if (!(std::abs(late) < 0.75)) return false;
-    step(late);
-    return true;
-  }
-
-  Index tick_of(double time) {
-    constexpr double kMostSkipped = 256;
-    if (step_if_due(time)) return tick_;
-    const double skipped = std::fmax(std::round(lateness(time)), -1.0);
-    tick_ += static_cast<Index>(std::min(skipped, kMostSkipped));
-    due_ += skipped;
-    step(lateness(time));
-    return tick_;
-  }
-
- private:
-  double lateness(double time) const { return (time - start_) * rate_ - due_; }
-  // The pull towards the stamps follows a rate that is slightly off.
-  void step(double late) {
-    due_ = (due_ + 1) + 0.05 * late;
-    ++tick_;
-  }
-
-  double start_, rate_, due_ = 0;  // `due_` is in periods
-  Index tick_ = -1;
-};
 
 // So that no product of features overflows a float.
 float bounded(double value) {
@@ -65,20 +26,23 @@ class BlockWriter {
   Index write(double tick_s, Index ticks) {
     Ticker ticker(gaze_.t[block_.start], tick_s);
     const Index first = end_;
-    for (Index i = block_.start; i < block_.stop; ++i) {
-      if (ticks == 1 && origin_ >= 0) i = copy_regular(ticker, i);
+    // The first cell is the first tick alone, as it is online.
+    for (Index i = block_.start, tick = ticks - 2; i < block_.stop; ++i) {
+      if (ticks == 1 && origin_ >= 0) {
+        const Index regular = copy_regular(ticker, i) - i;
+        i += regular;
+        tick += regular;
+      }
       if (i == block_.stop) break;
-      // The first cell is the first tick alone, so that even that sample's label needs no later
-      // one.
-      const Index tick = ticker.tick_of(gaze_.t[i]) + ticks - 1, own = first + tick / ticks;
+      tick += ticker.ticks_until(gaze_.t[i]);
+      const Index own = first + tick / ticks;
       if (own >= end_) {  // or else its cell is closed, and the sample is one too many
         if (open_ >= end_ && own > open_) close();
         open_ = own;
         add(i);
         if (tick % ticks == ticks - 1) close();
       }
-      grid_.cell[static_cast<std::size_t>(i)] =
-          static_cast<std::int32_t>(model_.online ? end_ - 1 : own);
+      grid_.cell[static_cast<std::size_t>(i)] = static_cast<std::int32_t>(own);
     }
     if (open_ >= end_) close();
     return end_;
@@ -145,7 +109,7 @@ class BlockWriter {
 Grid::Grid(const Gaze& gaze, const Model& model)
     : edges{0}, cell(static_cast<std::size_t>(gaze.size)) {
   const double tick_s = gaze.period_s > 0 ? std::clamp(gaze.period_s, 1e-7, 1e6) : kUnknownPeriod;
-  const auto ticks = static_cast<Index>(std::ceil(1 / (tick_s * kFastestHz)));
+  const auto ticks = ticks_per_cell(tick_s);
   period_s = tick_s * static_cast<double>(ticks);
   resize(gaze.size / ticks + gaze.block_count);
   for (Index b = 0; b < gaze.block_count; ++b) {

@@ -1,18 +1,13 @@
-// The even grid that ferns work on: a cell for each sample, or for a few of a fast tracker's.
+// A whole recording on the ferns' grid.
 #pragma once
 
 #include <algorithm>
 #include <vector>
 
+#include "ferns/ticker.hpp"
 #include "gazecore/ferns.hpp"
 
 namespace gazecore::ferns {
-
-// The cells nearest to a duration, and at least `least`.
-inline Index cells_in(double seconds, double period_s, Index least) {
-  // The slack settles a duration of exactly so many cells and a half, whatever the rounding.
-  return std::max(static_cast<Index>(seconds / period_s + 0.501), least);
-}
 
 struct Grid {
   std::vector<float> x, y;         // scaled, from each block's first tracked sample; NaN if lost

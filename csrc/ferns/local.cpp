@@ -12,7 +12,7 @@ class Local {
   explicit Local(Channels& channels)
       : c_(channels), n_(channels.size), period_(static_cast<float>(channels.period_s)) {}
 
-  // Loss is bridged by a straight line, or online by holding the last position.
+  // Loss is bridged by a straight line.
   void bridge(const float* x, const float* y) {
     const PaddedField& to = c_.position;
     std::copy_n(x, n_, to.x.data());
@@ -23,7 +23,7 @@ class Local {
       Index stop = start;
       while (stop < n_ && std::isnan(x[stop])) ++stop;
       c_.losses.push_back({start, stop});
-      const bool lands = stop < n_ && !c_.online;
+      const bool lands = stop < n_;
       for (const Padded<float>* axis : {&to.x, &to.y}) {
         const float from = start > 0 ? (*axis)[start - 1] : lands ? (*axis)[stop] : 0;
         const float step =
@@ -55,19 +55,19 @@ class Local {
       const Index width = c_.cells_in_ms(kScaleMs[s]);
       const PaddedField& v = s == 1 ? c_.velocity : other;
       const double gain = 1 / (static_cast<double>(width * width) * c_.period_s);
-      k_.haar_step(c_.sum_x.data() + ahead(width - 1), n_, width, gain, v.x.data());
-      k_.haar_step(c_.sum_y.data() + ahead(width - 1), n_, width, gain, v.y.data());
+      k_.haar_step(c_.sum_x.data() + (width - 1), n_, width, gain, v.x.data());
+      k_.haar_step(c_.sum_y.data() + (width - 1), n_, width, gain, v.y.data());
       v.x.extend();
       v.y.extend();
       k_.levels(v + 0, {}, n_, 1, c_[kSpeed + s]);
-      const Index late = ahead(width / 2), early = late - width;
+      const Index late = width / 2, early = late - width;
       if (s < 4) k_.levels(v + late, v + early, n_, 1, c_[kAcceleration + s]);
       if (s < 6) k_.cosines(v + late, v + early, n_, c_[kTurn + s]);
       if (s == 3 || s == 5) k_.cosines(v + 0, down + 0, n_, c_[kDownward + (s - 3) / 2]);
       if (s < 2) along_travel(v, s);
     }
     for (int k = 0; k < 3; ++k) {
-      const Index width = c_.cells_in_ms(12 << k), late = ahead(width / 2);
+      const Index width = c_.cells_in_ms(12 << k), late = width / 2;
       k_.levels(c_.position + late, c_.position + (late - width), n_, 16, c_[kTravel + k]);
     }
   }
@@ -82,15 +82,11 @@ class Local {
       std::int32_t* running = sums.data();
       std::int32_t sum = running[0] = 0;
       for (Index i = 0, n = n_; i < n; ++i) running[i + 1] = sum += speed[i];
-      // The window stays within the piece: it slides inwards, or online it grows from the start.
-      const Index full = std::min(width, n_), lead = c_.online ? full - 1 : full / 2;
+      // The window stays within the piece: it slides inwards.
+      const Index full = std::min(width, n_), lead = full / 2;
       k_.byte_means(sums.data(), n_ - full + 1, full, noise + lead);
-      if (c_.online) {
-        for (Index i = 0; i < lead; ++i) k_.byte_means(sums.data(), 1, i + 1, noise + i);
-      } else {
-        std::fill_n(noise, lead, noise[lead]);
-        std::fill(noise + lead + n_ - full, noise + n_, noise[lead + n_ - full]);
-      }
+      std::fill_n(noise, lead, noise[lead]);
+      std::fill(noise + lead + n_ - full, noise + n_, noise[lead + n_ - full]);
       k_.byte_differences(speed, noise, n_, c_[kSpeedOverNoise + s]);
     }
 
@@ -110,7 +106,7 @@ class Local {
         peak.extend();
         covered += shift;
       }
-      std::copy_n(peak.data() + ahead(covered / 2), n_, c_[kPeak + k]);
+      std::copy_n(peak.data() + covered / 2, n_, c_[kPeak + k]);
       if (k == 1) k_.byte_differences(speed, peak.data(), n_, c_[kSpeedOverPeak]);
     }
     k_.byte_differences(speed, c_[kPeak + 1], n_, c_[kSpeedOverPeak + 1]);
@@ -127,10 +123,8 @@ class Local {
     for (Index i = 0; i < std::min(block.start + reach, n_); ++i) {
       c_[kSinceStart][i] = duration(i - block.start);
     }
-    if (!c_.online) {
-      for (Index i = std::max<Index>(block.stop - reach, 0); i < n_; ++i) {
-        c_[kUntilEnd][i] = duration(block.stop - 1 - i);
-      }
+    for (Index i = std::max<Index>(block.stop - reach, 0); i < n_; ++i) {
+      c_[kUntilEnd][i] = duration(block.stop - 1 - i);
     }
     for (std::size_t k = 0; k < c_.losses.size(); ++k) {
       const Span loss = c_.losses[k];
@@ -138,10 +132,8 @@ class Local {
       const Index after = k + 1 < c_.losses.size() ? c_.losses[k + 1].start : n_;
       for (Index i = loss.start; i < std::min(after, loss.stop + reach); ++i) {
         c_[kSinceLoss][i] = i < loss.stop ? 0 : duration(i + 1 - loss.stop);
-        c_[kLossLength][i] =
-            duration((c_.online ? std::min(i + 1, loss.stop) : loss.stop) - loss.start);
+        c_[kLossLength][i] = duration(loss.size());
       }
-      if (c_.online) continue;
       for (Index i = std::max({before, loss.start - reach, Index{0}}); i < loss.stop; ++i) {
         c_[kUntilLoss][i] = i < loss.start ? duration(loss.start - i) : 0;
         if (2 * i >= before + loss.start) c_[kLossLength][i] = duration(loss.size());
@@ -150,7 +142,6 @@ class Local {
   }
 
  private:
-  Index ahead(Index cells) const { return c_.online ? 0 : cells; }
   Byte duration(Index cells) const { return level(static_cast<float>(cells) * period_ * 1000); }
 
   void along_travel(const PaddedField& v, int scale) {
@@ -159,7 +150,7 @@ class Local {
       const Index back = c_.cells_in_ms(k == 0 ? 16 : 40);
       k_.projections(v + 0, p + -1, p + (-1 - back), n_, c_[kAlongPast + 2 * scale + k]);
     }
-    k_.projections(v + 0, p + ahead(c_.cells_in_ms(16)), p + 0, n_, c_[kAlongNext + scale]);
+    k_.projections(v + 0, p + c_.cells_in_ms(16), p + 0, n_, c_[kAlongNext + scale]);
   }
 
   const simd::Kernels& k_ = simd::kernels();
@@ -170,9 +161,8 @@ class Local {
 
 }  // namespace
 
-void compute_local(const Grid& grid, const Piece& piece, bool online, Channels& c) {
+void compute_local(const Grid& grid, const Piece& piece, Channels& c) {
   c.resize(kChannels, piece.whole.size(), grid.period_s);
-  c.online = online;
   c.losses.clear();
   for (auto* axis : {&c.position.x, &c.position.y, &c.velocity.x, &c.velocity.y}) {
     axis->resize(c.size, c.margin);

@@ -1,192 +1,149 @@
-// The model file. One description of the layout serves for writing and for reading.
-#include <algorithm>
-#include <cmath>
-#include <cstring>
-#include <type_traits>
+// Between a Model and its file, whose layout and checks are those of online/model_view.hpp.
+#include "ferns/model_file.hpp"
 
-#include "ferns/checksum.hpp"
-#include "ferns/scorer.hpp"
+#include <algorithm>
 
 namespace gazecore {
 namespace {
 
-constexpr char kMagic[8] = {'G', 'Z', 'F', 'E', 'R', 'N', 'S', '\n'};
-constexpr std::uint32_t kFormatVersion = 1;
-constexpr std::size_t kHeaderBytes = 16, kChecksumBytes = 4;
+using namespace online;
 
-using ferns::checksum;
+class Writer {
+ public:
+  explicit Writer(const Model& model) : model_(model), bytes_(kHeaderBytes) {}
 
-[[noreturn]] void throw_corrupt(const std::string& why) {
-  throw Error("the model is corrupt: " + why);
-}
-
-template <class T>
-using BitsOf = std::conditional_t<sizeof(T) == 1, std::uint8_t,
-                                  std::conditional_t<sizeof(T) == 2, std::uint16_t, std::uint32_t>>;
-
-struct Writer {
-  std::vector<std::uint8_t> bytes;
-
-  template <class T>
-  void field(const T& value) {
-    BitsOf<T> bits = 0;
-    std::memcpy(&bits, &value, sizeof value);
-    for (std::size_t k = 0; k < sizeof value; ++k)
-      bytes.push_back(static_cast<std::uint8_t>(bits >> 8 * k));
-  }
-  template <class List>
-  void count(const List& list, std::size_t /*least_bytes_each*/) {
-    field(static_cast<std::uint32_t>(list.size()));
-  }
-};
-
-struct Reader {
-  const std::uint8_t* at;
-  std::size_t left;
-
-  template <class T>
-  void field(T& value) {
-    if (left < sizeof value) throw_corrupt("it ends too soon");
-    BitsOf<T> bits = 0;
-    for (std::size_t k = 0; k < sizeof value; ++k)
-      bits |= static_cast<BitsOf<T>>(BitsOf<T>{*at++} << 8 * k);
-    left -= sizeof value;
-    if (std::is_same_v<T, bool> && bits > 1) throw_corrupt("a flag is neither 0 nor 1");
-    std::memcpy(&value, &bits, sizeof value);
-  }
-  // A count is believed only if there are bytes enough for it.
-  template <class List>
-  void count(List& list, std::size_t least_bytes_each) {
-    std::uint32_t size = 0;
-    field(size);
-    if (size > left / least_bytes_each) throw_corrupt("a count exceeds its size");
-    list.resize(size);
-  }
-};
-
-template <class Archive, class AnyModel>
-void transfer(Archive& archive, AnyModel& model) {
-  const auto fields = [&](auto&... values) { (archive.field(values), ...); };
-  fields(model.online, model.raw, model.scale, model.rate_hz);
-  archive.count(model.classes, 16);
-  const std::size_t classes = model.classes.size();
-  if (classes < 2 || classes > kMostClasses) throw_corrupt("it has too few or too many classes");
-  for (auto& own : model.classes) {
-    archive.count(own.name, 1);
-    for (auto& letter : own.name) fields(letter);
-    fields(own.interrupts, own.min_duration_s, own.bias);
-    for (std::size_t to = 0; to < classes; ++to) fields(own.switch_cost[to]);
-  }
-  const auto transfer_stage = [&](auto& stage) {
-    archive.count(stage, 256);
-    for (auto& fern : stage) {
-      for (auto& feature : fern.features)
-        fields(feature.channel, feature.steps, feature.milliseconds);
-      for (auto& threshold : fern.thresholds) fields(threshold);
-      for (auto& leaf : fern.leaves) {
-        for (std::size_t c = 0; c < classes; ++c) fields(leaf[c]);
-      }
+  std::vector<std::uint8_t> file() && {
+    put(model_.online, model_.raw, model_.scale, model_.rate_hz, count(model_.classes));
+    for (const ModelClass& own : model_.classes) {
+      put(count(own.name));
+      bytes_.insert(bytes_.end(), own.name.begin(), own.name.end());
+      put(own.interrupts, own.min_duration_s, own.bias);
+      for (std::size_t to = 0; to < classes_; ++to) put(own.switch_cost[to]);
     }
-  };
-  for (auto* part : {&model.fast, &model.slow}) {
-    archive.count(*part, 4);
-    for (auto& stage : *part) transfer_stage(stage);
+    for (const auto* part : {&model_.fast, &model_.slow}) {
+      put(count(*part));
+      for (const Stage& stage : *part) put_stage(stage);
+    }
+    if (model_.online) put(count(model_.reviews));
+    for (const Review& review : model_.reviews) {
+      put(review.delay_ms);
+      put_stage(review.ferns);
+    }
+    put(count(model_.published));
+    for (const PublishedFern& fern : model_.published) {
+      put(fern.for_class);
+      for (const Decision& d : fern.decisions) put(d.kind, d.lag1_s, d.lag2_s, d.t1, d.t2);
+      for (const std::int16_t leaf : fern.leaves) put(leaf);
+    }
+    const std::size_t body = bytes_.size() - kHeaderBytes;
+    bytes_.resize(bytes_.size() + kChecksumBytes);
+    seal(bytes_.data(), body, kModelMagic, kModelVersion);
+    return std::move(bytes_);
   }
-  archive.count(model.published, 2048);
-  for (auto& fern : model.published) {
-    fields(fern.for_class);
-    for (auto& d : fern.decisions) fields(d.kind, d.lag1_s, d.lag2_s, d.t1, d.t2);
-    for (auto& leaf : fern.leaves) fields(leaf);
-  }
-}
 
-// Whatever passes here is safe to run. Comparisons are written so that NaN fails them.
-void validate(const Model& model) {
-  const auto require = [](bool holds, const char* what) {
-    if (!holds) throw_corrupt(std::string(what) + " is out of range");
-  };
-  require(model.scale > 0 && std::isfinite(model.scale), "its scale");
-  require(model.rate_hz > 0 && std::isfinite(model.rate_hz), "its rate");
-  const bool has_slow_part = model.published.empty() && ferns::Lanes(model).slow_classes.size() > 1;
-  require(model.fast.empty() != model.published.empty() && model.slow.empty() != has_slow_part &&
-              model.fast.size() + model.slow.size() <= 16,
-          "its number of stages");
-  for (const ModelClass& own : model.classes) {
-    const auto same = [&](const ModelClass& other) { return other.name == own.name; };
-    require(
-        !own.name.empty() && std::count_if(model.classes.begin(), model.classes.end(), same) == 1,
-        "a class's name");
-    require(own.min_duration_s >= 0 && own.min_duration_s <= 1, "a least duration");
-    require(std::abs(own.bias) <= 100, "a bias");
-    for (const float cost : own.switch_cost) require(cost >= 0, "a cost");
+ private:
+  template <class List>
+  static std::uint32_t count(const List& list) {
+    return static_cast<std::uint32_t>(list.size());
   }
-  const auto within = [&](double lag, double most) {
-    return lag >= -most && lag <= (model.online ? 0 : most);
-  };
-  const auto check = [&](const Stage& stage, int channels) {
+
+  template <class... T>
+  void put(T... values) {
+    std::size_t at = bytes_.size();
+    bytes_.resize(at + (sizeof values + ...));
+    ((write_little(values, bytes_.data() + at), at += sizeof values), ...);
+  }
+
+  void put_stage(const Stage& stage) {
+    put(count(stage));
     for (const Fern& fern : stage) {
-      for (const Feature f : fern.features) {
-        require(f.channel < channels && within(f.steps, ferns::kFarthestSteps) &&
-                    within(f.milliseconds, ferns::kFarthestMs),
-                "a feature");
+      for (const Feature f : fern.features)
+        model_.online ? put(f.channel) : put(f.channel, f.steps, f.milliseconds);
+      for (const std::uint8_t threshold : fern.thresholds) put(threshold);
+      for (const ClassScores& leaf : fern.leaves) {
+        for (std::size_t c = 0; c < classes_; ++c)
+          model_.online ? put(static_cast<std::uint8_t>(leaf[c] / kLeafUnit + 128)) : put(leaf[c]);
       }
     }
-  };
-  for (std::size_t s = 0; s < model.fast.size(); ++s) check(model.fast[s], ferns::fast_channels(s));
-  for (std::size_t s = 0; s < model.slow.size(); ++s) check(model.slow[s], ferns::slow_channels(s));
-  for (const PublishedFern& fern : model.published) {
-    require(fern.for_class < model.classes.size(), "a fern's class");
-    for (const Decision& d : fern.decisions) {
-      require(d.kind < Decision::kKinds && within(d.lag1_s, ferns::kFarthestLagSeconds) &&
-                  within(d.lag2_s, ferns::kFarthestLagSeconds),
-              "a decision");
+  }
+
+  const Model& model_;
+  std::size_t classes_ = std::min<std::size_t>(model_.classes.size(), kMostClasses);
+  std::vector<std::uint8_t> bytes_;
+};
+
+Stage unpack(const ModelView& model, StageView view) {
+  Stage stage(view.count);
+  ByteReader in{view.ferns, model.file_size};
+  for (Fern& fern : stage) {
+    for (Feature& f : fern.features)
+      f = model.online ? Feature{in.next<std::uint8_t>(), 0, 0} : read_feature(in.skip(4));
+    for (std::uint8_t& threshold : fern.thresholds) threshold = in.next<std::uint8_t>();
+    for (ClassScores& leaf : fern.leaves) {
+      for (std::size_t c = 0; c < model.class_count; ++c) {
+        leaf[c] = model.online
+                      ? static_cast<std::int16_t>((in.next<std::uint8_t>() - 128) * kLeafUnit)
+                      : in.next<std::int16_t>();
+      }
     }
   }
+  return stage;
 }
 
 }  // namespace
 
+ModelView checked_view(const std::uint8_t* bytes, std::size_t size) {
+  ModelView view;
+  const Verdict verdict = view_model(bytes, size, view);
+  if (verdict.status == GAZECORE_OK) return view;
+  if (verdict.status == GAZECORE_WRONG_KIND) throw Error("this is not a gazecore model");
+  const Opened opened = unseal(bytes, size, kModelMagic, kModelVersion);
+  if (verdict.status == GAZECORE_NEWER_FORMAT) {
+    throw Error("the model has format " + std::to_string(opened.version) +
+                ", and this gazecore reads up to " + std::to_string(kModelVersion) +
+                "; upgrade gazecore");
+  }
+  if (verdict.status == GAZECORE_TRUNCATED) {
+    throw Error("the model is truncated: it has " + std::to_string(size) + " bytes of at least " +
+                std::to_string(opened.whole_size));
+  }
+  throw Error(std::string("the model is corrupt: ") + verdict.why);
+}
+
 std::vector<std::uint8_t> save_model(const Model& model) {
-  validate(model);
-  Writer body, file{{std::begin(kMagic), std::end(kMagic)}};
-  transfer(body, model);
-  file.field(kFormatVersion);
-  file.count(body.bytes, 1);
-  file.bytes.insert(file.bytes.end(), body.bytes.begin(), body.bytes.end());
-  file.field(checksum(file.bytes.data(), file.bytes.size()));
-  return file.bytes;
+  std::vector<std::uint8_t> file = Writer(model).file();
+  checked_view(file.data(), file.size());
+  return file;
+}
+
+Model unpack_model(const ModelView& view) {
+  Model model{{}, view.online, view.raw, view.scale, view.rate_hz, {}, {}, {}, {}};
+  for (std::size_t c = 0; c < view.class_count; ++c) {
+    const ClassView& own = view.classes[c];
+    model.classes.push_back(
+        {std::string(own.name), own.interrupts, own.min_duration_s, own.bias, own.switch_cost});
+  }
+  for (std::size_t s = 0; s < view.stage_count; ++s) {
+    Stage stage = unpack(view, view.stages[s]);
+    if (s < view.first_review) {
+      (s < view.first_slow ? model.fast : model.slow).push_back(std::move(stage));
+    } else {
+      model.reviews.push_back({view.stages[s].delay_ms, std::move(stage)});
+    }
+  }
+  for (std::size_t f = 0; f < view.published.count; ++f) {
+    const std::uint8_t* at = view.published.ferns + f * kPublishedFernBytes;
+    PublishedFern& fern = model.published.emplace_back();
+    fern.for_class = at[0];
+    for (std::size_t k = 0; k < kPublishedDepth; ++k) fern.decisions[k] = read_decision(at, k);
+    for (std::size_t k = 0; k < fern.leaves.size(); ++k)
+      fern.leaves[k] = read_little<std::int16_t>(at + kPublishedLeavesAt + 2 * k);
+  }
+  return model;
 }
 
 Model load_model(const std::uint8_t* bytes, std::size_t size) {
-  if (size == 0 || std::memcmp(bytes, kMagic, std::min(size, sizeof kMagic)) != 0) {
-    throw Error("this is not a gazecore model");
-  }
-  std::uint32_t version = kFormatVersion, body = 0, stored = 0;
-  if (size >= kHeaderBytes) {
-    Reader header{bytes + sizeof kMagic, kHeaderBytes - sizeof kMagic};
-    header.field(version);
-    header.field(body);
-  }
-  if (version > kFormatVersion) {
-    throw Error("the model has format " + std::to_string(version) +
-                ", and this gazecore reads up to " + std::to_string(kFormatVersion) +
-                "; upgrade gazecore");
-  }
-  const std::uint64_t whole = std::uint64_t{body} + kHeaderBytes + kChecksumBytes;
-  if (size < whole) {
-    throw Error("the model is truncated: it has " + std::to_string(size) + " bytes of at least " +
-                std::to_string(whole));
-  }
-  Reader{bytes + size - kChecksumBytes, kChecksumBytes}.field(stored);
-  if (version == 0 || size > whole || stored != checksum(bytes, size - kChecksumBytes)) {
-    throw_corrupt("its checksum does not match");
-  }
-  Model model;
-  Reader reader{bytes + kHeaderBytes, body};
-  transfer(reader, model);
-  if (reader.left != 0) throw_corrupt("it has bytes to spare");
-  validate(model);
-  return model;
+  return unpack_model(checked_view(bytes, size));
 }
 
 }  // namespace gazecore

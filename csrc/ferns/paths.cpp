@@ -2,24 +2,11 @@
 // the interruptions left out.
 #include <cmath>
 
+#include "ferns/arrow_bytes.hpp"
 #include "ferns/channels.hpp"
-#include "ferns/quantise.hpp"
 
 namespace gazecore::ferns {
 namespace {
-
-struct Arrow {
-  float x = 0, y = 0;
-
-  float square() const { return x * x + y * y; }
-  Arrow operator+(Arrow other) const { return {x + other.x, y + other.y}; }
-  Arrow operator*(float factor) const { return {x * factor, y * factor}; }
-};
-
-Byte speed_byte(Arrow velocity) { return level_of_square(4 * velocity.square()); }
-Byte length_byte(Arrow length) { return level_of_square(1024 * length.square()); }
-Byte cosine(Arrow a, Arrow b) { return cosine_byte(a.x, a.y, b.x, b.y); }
-Byte along(Arrow a, Arrow b) { return projection_byte(8 * a.x, 8 * a.y, b.x, b.y); }
 
 struct Line {
   Arrow velocity, center;
@@ -105,11 +92,10 @@ class Paths {
       while (next < paths_.size() && takes_over(next, now)) ++next;
       Drift drift = drift_.back();
       if (next > 0) {
-        Span path = paths_[next - 1];
-        if (c_.online) path.stop = std::min(path.stop, now + 1);
-        if (c_.online || described != next) describe_path(next - 1, path, row);
+        const Span path = paths_[next - 1];
+        if (described != next) describe_path(next - 1, path, row);
         described = next;
-        const Arrow own = describe_moment(path, now, row);
+        const Arrow own = describe_moment(path, lines_[next - 1], now, row);
         if (now >= path.start && now < path.stop) {
           drift = {drift.x + own.x, drift.y + own.y, drift.speed + std::sqrt(own.square()),
                    drift.count + 1};
@@ -122,7 +108,7 @@ class Paths {
     }
     // These look a quarter of a second around or more, so every third moment will do.
     for (Index m = 0; m < slow_.size; m += 3) {
-      describe_surroundings(c_.online ? m : std::min(m + 1, slow_.size - 1), row);
+      describe_surroundings(std::min(m + 1, slow_.size - 1), row);
       for (Index k = m; k < std::min(m + 3, slow_.size); ++k) {
         std::copy(row.begin() + kDrift, row.end(),
                   rows[static_cast<std::size_t>(k)].begin() + kDrift);
@@ -144,17 +130,16 @@ class Paths {
   };
 
   bool takes_over(std::size_t k, Index now) const {
-    if (c_.online) return now >= paths_[k].start + least_ - 1;
     return k == 0 || 2 * now >= paths_[k - 1].stop + paths_[k].start - slow_.stride;
   }
 
   void describe_path(std::size_t k, Span path, Row& row) {
-    const Line line = line_ = fitter_.line(path);
+    const Line& line = lines_[k];
     const float scatter = fitter_.scatter(path, line);
     row[kPathDuration] = level(line.seconds * 1000);
     row[kPathSpeed] = speed_byte(line.velocity);
     row[kPathLength] = length_byte(line.length());
-    row[kPathLevelness] = share_byte(line.velocity.x * line.velocity.x, line.velocity.square());
+    row[kPathLevelness] = levelness(line.velocity);
     row[kPathScatter] = level_of_square(16384 * scatter);
     row[kPathStraightness] = level_of_square(line.length().square() / scatter);
 
@@ -169,7 +154,7 @@ class Paths {
     Arrow together = line.length();
     float seconds = line.seconds, travelled = std::sqrt(together.square());
     for (int side = 0; side < 2; ++side) {
-      const bool exists = side == 0 ? k > 0 : k + 1 < paths_.size() && !c_.online;
+      const bool exists = side == 0 ? k > 0 : k + 1 < paths_.size();
       const Line other = exists ? lines_[side == 0 ? k - 1 : k + 1] : Line{};
       const float sign = side == 0 ? -1 : 1;
       const Arrow jump = exists ? (other.end(-sign) + line.end(sign) * -1) * sign : Arrow{};
@@ -190,10 +175,10 @@ class Paths {
   void describe_further(std::size_t k, Row& row) {
     constexpr std::size_t kEachSide = 4;
     const std::size_t first = k - std::min(k, kEachSide),
-                      stop = std::min(k + 1 + (c_.online ? 0 : kEachSide), paths_.size());
+                      stop = std::min(k + 1 + kEachSide, paths_.size());
     int duration = 0, speed = 0, jump = 0;
     for (std::size_t j = first; j < stop; ++j) {
-      const Line& line = j == k ? line_ : lines_[j];
+      const Line& line = lines_[j];
       duration += level(line.seconds * 1000);
       speed += speed_byte(line.velocity);
       if (j > first) jump += length_byte(line.end(-1) + lines_[j - 1].end(1) * -1);
@@ -205,7 +190,7 @@ class Paths {
   }
 
   // Returns the velocity over the shortest window.
-  Arrow describe_moment(Span path, Index now, Row& row) const {
+  Arrow describe_moment(Span path, const Line& line, Index now, Row& row) const {
     // A window slides inwards at the ends of the path.
     const auto over = [&](Index width, Index start) {
       width = std::min(width, path.size());
@@ -221,7 +206,7 @@ class Paths {
     const auto milliseconds = static_cast<float>(c_.period_s * 1000);
     row[kSincePathStart] = signed_level(static_cast<float>(now - path.start) * milliseconds);
     row[kUntilPathEnd] = signed_level(static_cast<float>(path.stop - 1 - now) * milliseconds);
-    row[kOwnAlong] = along(own, line_.velocity);
+    row[kOwnAlong] = along(own, line.velocity);
     return own;
   }
 
@@ -236,7 +221,7 @@ class Paths {
       if (k < 4) {
         const Arrow drift{static_cast<float>(b.x - a.x), static_cast<float>(b.y - a.y)};
         const float length = std::sqrt(drift.square());
-        if (k == 2) row[kDriftLevelness] = share_byte(drift.x * drift.x, drift.square());
+        if (k == 2) row[kDriftLevelness] = levelness(drift);
         if (k >= 2) {
           const Arrow travel = fitter_.velocity(
               {slow_.cell(span.start, c_.size), slow_.cell(span.stop - 1, c_.size) + 1});
@@ -263,14 +248,12 @@ class Paths {
                            slow_.odd_width(2000), slow_.odd_width(5000)};
   std::vector<Span> paths_;
   std::vector<Drift> drift_;
-  std::vector<Line> lines_;  // of whole paths
-  Line line_;                // of the nearest, or online of its part so far
+  std::vector<Line> lines_;
 };
 
 }  // namespace
 
 void compute_paths(const std::vector<Span>& paths, const Channels& c, SlowChannels& slow) {
-  slow.online = c.online;
   slow.stride = c.cells_in_ms(32);
   slow.resize(kSlowChannels, (c.size + slow.stride - 1) / slow.stride,
               c.period_s * static_cast<double>(slow.stride));

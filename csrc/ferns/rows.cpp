@@ -30,6 +30,7 @@ void prepare_training(Model& model, const std::vector<Example>& examples) {
   model.rate_hz = static_cast<float>(std::min(median_in_place(rates), 1e7));
   model.fast.clear();
   model.slow.clear();
+  model.reviews.clear();
   model.published.clear();
 }
 

@@ -8,9 +8,6 @@ namespace gazecore::ferns {
 
 namespace {
 
-// A cell skips a stage if some class leads by 3.5 log-odds, or by 2.5 after the first two stages.
-Byte sure_before(std::size_t stage) { return stage < 2 ? 128 + 56 : 128 + 40; }
-
 // No lock, which a fork could inherit while it is held.
 struct IdleScorers {
   std::array<std::atomic<Scorer*>, 16> slots{};
@@ -26,8 +23,7 @@ std::array<std::atomic<Scorer*>, 16>& idle_scorers() {
 }
 
 void reset(std::vector<std::int16_t>& scores, Index size, unsigned lanes) {
-  ClassScores blank{};
-  for (std::size_t c = 0; c < kMostClasses; ++c) blank[c] = (lanes >> c & 1) != 0 ? 0 : kAbsent;
+  const ClassScores blank = blank_scores(lanes);
   scores.resize(static_cast<std::size_t>(size) * kMostClasses);
   std::int16_t* out = scores.data();
   for (Index i = 0; i < size; ++i) std::memcpy(out + i * kMostClasses, &blank, sizeof blank);
@@ -59,15 +55,6 @@ LentScorer::~LentScorer() {
   delete scorer_;
 }
 
-Lanes::Lanes(const Model& model) {
-  for (std::size_t c = 0; c < model.classes.size(); ++c) {
-    if (model.classes[c].interrupts || slow == 0) fast |= 1U << c;
-    if (model.classes[c].interrupts) continue;
-    slow |= 1U << c;
-    slow_classes.push_back(c);
-  }
-}
-
 simd::BoundFern bind(const Fern& fern, const std::function<const Byte*(Feature)>& find) {
   static_assert(sizeof fern.leaves == sizeof(std::int16_t) * kMostClasses << kFernDepth);
   simd::BoundFern bound{{}, {}, reinterpret_cast<const std::int16_t*>(&fern.leaves)};
@@ -80,7 +67,7 @@ simd::BoundFern bind(const Fern& fern, const std::function<const Byte*(Feature)>
 
 void Scorer::run_fast(const Model& model, const Grid& grid, const Piece& piece, bool for_more) {
   const Lanes lanes(model);
-  compute_local(grid, piece, model.online, channels);
+  compute_local(grid, piece, channels);
   reset(scores, channels.size, lanes.fast);
   doubtful.assign(static_cast<std::size_t>(channels.size), 1);
   Byte* leads[kMostClasses];
@@ -121,18 +108,20 @@ void Scorer::run(const Model& model, const Grid& grid, const Piece& piece) {
   }
   run_fast(model, grid, piece);
   const Lanes lanes(model);
-  if (lanes.slow_classes.size() < 2) return;
+  if (lanes.slow_count < 2) return;
   run_slow(model);
   const std::vector<float> probabilities = slow_probabilities();
 
   // The odds of a slow class are those of them all, times its share among them.
+  const std::vector<std::size_t> slow_classes(lanes.slow_classes.data(),
+                                              lanes.slow_classes.data() + lanes.slow_count);
   for (std::size_t i = 0; i < slow_scores.size(); i += kMostClasses) {
     std::int16_t* own = slow_scores.data() + i;
     std::size_t top = lanes.slow_classes[0];
-    for (const std::size_t c : lanes.slow_classes) top = own[c] > own[top] ? c : top;
+    for (const std::size_t c : slow_classes) top = own[c] > own[top] ? c : top;
     const float p = probabilities[i + top];  // 2 (p - 1) / (p + 1) is near its logarithm
     const int total = own[top] - static_cast<int>(2 * kScoreUnit * (p - 1) / (p + 1));
-    for (const std::size_t c : lanes.slow_classes) {
+    for (const std::size_t c : slow_classes) {
       own[c] = static_cast<std::int16_t>(std::max(own[c] - total, -16 * kScoreUnit));
     }
   }
@@ -148,19 +137,18 @@ std::vector<float> Scorer::slow_probabilities() const {
 
 std::vector<Span> Scorer::paths(const Lanes& lanes) const {
   if (lanes.slow == 0) return {};
-  return find_paths(channels, channels[kMargin + static_cast<int>(lanes.slow_classes[0])]);
+  return find_paths(channels, channels[kMargin + lanes.slow_classes[0]]);
 }
 
 void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds) {
-  constexpr float kAtLoss = 1e4;
-  speeds.resize(cells.size(), grid.cells_in(kFarthestLagSeconds));
+  speeds.resize(cells.size(), grid.cells_in(online::kFarthestLagSeconds));
   const float *x = grid.x.data() + cells.start, *y = grid.y.data() + cells.start;
   const auto rate = static_cast<float>(1 / grid.period_s);
   speeds[0] = 0;
   for (Index i = 1; i < cells.size(); ++i) {
     const float dx = x[i] - x[i - 1], dy = y[i] - y[i - 1];
     const float speed = std::sqrt(dx * dx + dy * dy) * rate;
-    speeds[i] = speed < kAtLoss ? speed : kAtLoss;
+    speeds[i] = speed < kSpeedAtLoss ? speed : kSpeedAtLoss;
   }
   speeds.extend();
 }

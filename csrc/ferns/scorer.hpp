@@ -5,26 +5,12 @@
 
 #include "ferns/channels.hpp"
 #include "ferns/decode.hpp"
+#include "ferns/scores.hpp"
+#include "online/model_view.hpp"
 
 namespace gazecore::ferns {
 
 static_assert(simd::kDepth == kFernDepth && simd::kClasses == kMostClasses && kScoreUnit == 256);
-
-// The score of a lane that stands for no class.
-constexpr std::int16_t kAbsent = -64 * kScoreUnit;
-
-// Which lanes each part of a model uses. In the fast part, the first slow class stands for them
-// all.
-struct Lanes {
-  explicit Lanes(const Model& model);
-
-  unsigned fast = 0, slow = 0;  // a bit for each
-  std::vector<std::size_t> slow_classes;
-
-  std::uint8_t for_fast(std::uint8_t allowed) const {
-    return static_cast<std::uint8_t>((allowed & ~slow) | ((allowed & slow) != 0 ? fast & slow : 0));
-  }
-};
 
 simd::BoundFern bind(const Fern& fern, const std::function<const Byte*(Feature)>& find);
 
@@ -71,8 +57,6 @@ void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds);
 
 // The cells from a moment to a decision's speed.
 Index lag_cells(const Grid& grid, float lag_s);
-
-constexpr float kFarthestLagSeconds = 1;
 
 void add_published(const Model& model, const Grid& grid, Span cells, std::int16_t* scores);
 

@@ -44,10 +44,12 @@ class Sample {
     const double rate = std::min<double>(model.rate_hz, 650),
                  reach = std::max(kReachSeconds * rate, 1.0);
     lags.push_back(0);
+    const float farthest_s =
+        model.online ? online::kFarthestOnlineLagSeconds : online::kFarthestLagSeconds;
     double last = 0;
     for (int k = 1; k <= kLagsEachWay && last < reach; ++k) {
       last = std::max(last + 1, std::round(std::pow(reach, k / double{kLagsEachWay})));
-      lags.push_back(-static_cast<float>(std::min<double>(last / rate, kFarthestLagSeconds)));
+      lags.push_back(-static_cast<float>(std::min<double>(last / rate, farthest_s)));
       if (!model.online) lags.push_back(-lags.back());
     }
 

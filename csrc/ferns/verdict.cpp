@@ -28,9 +28,9 @@ void compute_verdict(const std::vector<float>& belief, const SlowChannels& slow)
                                : own;
     };
     const auto k = static_cast<std::size_t>(slow.path[static_cast<std::size_t>(m)]);
-    slow[kVerdict + 1][m] = mean({paths[k].start, slow.online ? m + 1 : paths[k].stop});
+    slow[kVerdict + 1][m] = mean(paths[k]);
     slow[kVerdict + 2][m] = mean(k > 0 ? paths[k - 1] : Span{});
-    slow[kVerdict + 3][m] = mean(slow.online ? Span{} : paths[k + 1]);
+    slow[kVerdict + 3][m] = mean(paths[k + 1]);
     for (int w = 0; w < 3; ++w) slow[kVerdict + 4 + w][m] = mean(slow.around(m, widths[w]));
   }
   slow.extend(kVerdict, kSlowChannels);

@@ -1,4 +1,5 @@
 // Finds out what the CPU runs, and holds the table in use.
+#include <array>
 #include <atomic>
 #include <string>
 #include <vector>
@@ -28,6 +29,16 @@ struct Target {
   const char* name;
   const Kernels* table;
   bool automatic;  // whether it is chosen without being asked for
+};
+
+// Not a vector, because a stream must not allocate.
+struct Targets {
+  std::array<Target, 3> items{{{"portable", &portable::kTable, true}}};
+  std::size_t count = 1;
+
+  void push_back(Target target) { items[count++] = target; }
+  const Target* begin() const { return items.data(); }
+  const Target* end() const { return items.data() + count; }
 };
 
 #if defined(GAZECORE_HAS_AVX2)
@@ -60,7 +71,7 @@ unsigned saved_registers() {
 
 bool has(unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; }
 
-void add_x86_targets(std::vector<Target>& found) {
+void add_x86_targets(Targets& found) {
   constexpr unsigned kXsaveAndAvx = 3U << 27, kAvx2 = 1U << 5, kVbmi2 = 1U << 6;
   constexpr unsigned kAvx512 = 3U << 16 | 3U << 30;  // F, DQ, BW and VL
   constexpr unsigned kYmm = 0x06, kZmm = 0xE6;
@@ -77,9 +88,9 @@ void add_x86_targets(std::vector<Target>& found) {
 }
 #endif
 
-const std::vector<Target>& targets() {
-  static const std::vector<Target> all = [] {
-    std::vector<Target> found{{"portable", &portable::kTable, true}};
+const Targets& targets() {
+  static const Targets all = [] {
+    Targets found;
 #if defined(GAZECORE_HAS_AVX2)
     add_x86_targets(found);
 #elif defined(GAZECORE_HAS_NEON)
@@ -91,7 +102,7 @@ const std::vector<Target>& targets() {
 }
 
 const Target* best_target() {
-  const Target* best = &targets().front();
+  const Target* best = targets().begin();
   for (const Target& target : targets()) {
     if (target.automatic) best = &target;
   }

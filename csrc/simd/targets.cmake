@@ -18,7 +18,9 @@ function(gazecore_add_simd_sources library)
     int main() {}" GAZECORE_ARM64)
 
   set(targets portable)
-  if(GAZECORE_ARM64)
+  if(GAZECORE_EMBEDDED)
+    # The portable kernels alone, which are called with no table.
+  elseif(GAZECORE_ARM64)
     list(APPEND targets neon)
   elseif(GAZECORE_X86_64)
     list(APPEND targets avx2 avx512)

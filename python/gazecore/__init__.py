@@ -12,6 +12,7 @@ from . import _core, kernels
 from ._core import GazecoreError
 from ._detect import detect
 from ._detection import Detection
+from ._embedding import get_include, get_library
 from ._kinematics import fit_saccades, saccades_between
 from ._main_sequence import MainSequence, main_sequence
 from ._model import Model
@@ -22,6 +23,7 @@ from ._score import Score, score
 from ._screen import Screen
 from ._signal import fill_gaps, resample, velocity
 from ._simulate import simulate
+from ._stream import Step, Steps, Stream, StreamEvent
 from ._train import train
 from .io import read
 
@@ -35,9 +37,15 @@ __all__ = [
     "Recording",
     "Score",
     "Screen",
+    "Step",
+    "Steps",
+    "Stream",
+    "StreamEvent",
     "detect",
     "fill_gaps",
     "fit_saccades",
+    "get_include",
+    "get_library",
     "get_simd",
     "get_threads",
     "kernels",

@@ -32,12 +32,14 @@ class Stage(NamedTuple):
     most_rows: int
     batch_rows: int
     tried: int
+    delay_ms: int = 0
 
 
 class Plan(NamedTuple):
     fast: Sequence[Stage]
     slow: Sequence[Stage]
     bias: Mapping[str, float]
+    reviews: Sequence[Stage] = ()
 
 
 # Chosen by cross-validation within the training splits of Lund2013, GazeCom and HMR.
@@ -49,6 +51,16 @@ PLAN = Plan(
     ],
     slow=[Stage(240, 0.08, 80, 400_000, 30_000, 12), Stage(128, 0.05, 80, 400_000, 30_000, 12)],
     bias={"pso": 0.4},
+)
+ONLINE_PLAN = Plan(
+    fast=[
+        Stage(16, 0.5, 30, 300_000, 40_000, 64),
+        Stage(64, 0.2, 100, 800_000, 40_000, 48),
+        Stage(64, 0.15, 200, 800_000, 40_000, 48),
+    ],
+    slow=[Stage(80, 0.15, 80, 400_000, 30_000, 24), Stage(40, 0.1, 80, 400_000, 30_000, 24)],
+    bias={"pso": 0.3},
+    reviews=[Stage(40, 0.25, 100, 600_000, 40_000, 64, delay_ms) for delay_ms in (4, 12, 40)],
 )
 _SPREAD_DEG = 5.0
 _ENOUGH_SAMPLES, _MOST_COPIES = 1_200_000, 4
@@ -108,9 +120,10 @@ def fit(
     scale: float | None = None,
     method: str = "boosted",
     seed: int = 0,
-    plan: Plan = PLAN,
+    plan: Plan | None = None,
 ) -> Model:
     """`interrupts` has the classes, in the order of their bits. `scale` is for raw gaze alone."""
+    plan = plan or (ONLINE_PLAN if online else PLAN)
     bias = plan.bias if method == "boosted" else {}
     classes = [(name, cuts, bias.get(name, 0.0)) for name, cuts in interrupts.items()]
     blank = _core.ferns.Model(classes, online, scale is not None, scale or 1.0)
@@ -125,5 +138,9 @@ def fit(
     ]
     if method == "published":
         return Model(_core.ferns.train_published(blank, held, progress, seed).save())
-    fast, slow = ([_core.ferns.Boosting(*stage) for stage in part] for part in plan[:2])
-    return Model(_core.ferns.train_boosted(blank, held, progress, seed, fast, slow).save())
+    fast, slow, reviews = (
+        [_core.ferns.Boosting(*stage) for stage in part]
+        for part in (plan.fast, plan.slow, plan.reviews)
+    )
+    trained = _core.ferns.train_boosted(blank, held, progress, seed, fast, slow, reviews)
+    return Model(trained.save())

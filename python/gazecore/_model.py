@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from . import _core
 from ._core import GazecoreError
 from ._detection import NAMES
-from ._types import instance
+from ._types import flag, instance
 
 if TYPE_CHECKING:
     import numpy as np
@@ -22,11 +22,12 @@ if TYPE_CHECKING:
 class Model:
     """A detector for `detect(gaze, model=...)`. Get one from `train`, `load` or `default`."""
 
-    __slots__ = ("_classes", "_ferns")
+    __slots__ = ("_classes", "_data", "_ferns")
 
     def __init__(self, data: bytes) -> None:
         """The model in these bytes, which `bytes(model)` gave or a model file holds."""
         self._ferns = _core.ferns.load(instance("data", data, bytes))
+        self._data = data
         try:
             self._classes = tuple(name.decode() for name in self._ferns.names)
         except UnicodeDecodeError:
@@ -41,12 +42,9 @@ class Model:
             return cls(read_bytes(path))
 
     @staticmethod
-    @cache
-    def default() -> Model:
-        """The model that ships with gazecore."""
-        from importlib.resources import files
-
-        return Model(files("gazecore").joinpath("models", "default.ferns").read_bytes())
+    def default(*, online: bool = False) -> Model:
+        """The model that ships with gazecore: that of `detect`, or the online one of `Stream`."""
+        return _shipped("online.ferns" if flag("online", online) else "default.ferns")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file whole, or not at all."""
@@ -75,7 +73,7 @@ class Model:
         return float(f"{self._ferns.rate_hz:.6g}")
 
     def __bytes__(self) -> bytes:
-        return self._ferns.save()
+        return self._data
 
     def __reduce__(self) -> tuple[type[Model], tuple[bytes]]:
         return Model, (bytes(self),)
@@ -86,6 +84,11 @@ class Model:
             f"Model({self._ferns.ferns} {kind} ferns, classes={self.classes}, "
             f"online={self.online}, raw={self.raw})"
         )
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        """Of the label codes."""
+        return NAMES + tuple(name for name in self.classes if name not in NAMES)
 
     def _label(
         self, gaze: Recording, pursuit: bool
@@ -99,7 +102,14 @@ class Model:
         classes = self.classes
         if not pursuit and "pursuit" in classes:
             classes = tuple("fixation" if name == "pursuit" else name for name in classes)
-        names = NAMES + tuple(name for name in classes if name not in NAMES)
+        names = self._names
         view = gaze._view(*((gaze.x, gaze.y) if self.raw else gaze.degrees()))
         codes, confidence = _core.ferns.detect(view, self._ferns, [*map(names.index, classes)])
         return codes, names, confidence
+
+
+@cache
+def _shipped(name: str) -> Model:
+    from importlib.resources import files
+
+    return Model(files("gazecore").joinpath("models", name).read_bytes())

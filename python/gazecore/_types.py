@@ -31,6 +31,12 @@ def positive(name: str, value: object, *, or_zero: bool = False) -> float:
     raise GazecoreError(f"{name} must be {kind}, got {value!r}")
 
 
+def within(name: str, value: object, least: float, most: float) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most:
+        return float(value)
+    raise GazecoreError(f"{name} must be a number from {least:g} to {most:g}, got {value!r}")
+
+
 def whole(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
         return int(value)

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from . import _core
 from ._core import SigmoidFit
-from ._types import whole
+from ._types import positive, whole
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "saccade_profile"]
+__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "predict_ns", "saccade_profile"]
 
 
 def hysteresis(
@@ -31,6 +32,40 @@ def hysteresis(
     [False, False, True, True, False]
     """
     return _core.hysteresis(t, x, y, high_deg_s, low_deg_s)
+
+
+def predict_ns(
+    x: ArrayLike,
+    y: ArrayLike,
+    saccade: ArrayLike | None,
+    *,
+    history: int,
+    steps: int = 1,
+    alpha: float = 0.001,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The NS predictor of Böhme et al.: at each sample, where gaze will be `steps` later.
+
+    It mixes the last `history` positions, back to the end of the last `saccade` (a mask) or loss,
+    and learns the mix as it goes. Within those it gives NaN. With no mask it is their M2.
+
+    >>> import numpy as np
+    >>> x, _ = predict_ns(np.arange(200.0), np.zeros(200), None, history=2, alpha=0.1)
+    >>> x[[0, -1]].round(6).tolist()
+    [0.0, 200.0]
+    """
+    mask = None if saccade is None else np.asarray(saccade)
+    if mask is not None and (mask.dtype != bool or mask.ndim != 1):
+        raise _core.GazecoreError(
+            f"saccade must be a row of True and False, got {mask.dtype} of shape {mask.shape}"
+        )
+    return _core.stream.predict_ns(
+        x,
+        y,
+        None if mask is None else mask.view(np.uint8),
+        whole("history", history, 2, 256),
+        whole("steps", steps, 1, 256),
+        positive("alpha", alpha, or_zero=True),
+    )
 
 
 def fit_sigmoid(t: ArrayLike, angle: ArrayLike, *, grid: bool = False) -> SigmoidFit:

@@ -30,9 +30,9 @@ Model small_model(bool online) {
   model.classes = {
       {"fixation", false, 0, 0, {}}, {"saccade", true, 0, 0, {}}, {"pursuit", false, 0, 0, {}}};
   model.online = online;
-  const Boosting stage{9, 0.5F, 3, 4000, 1500, 20};
+  const Boosting stage{9, 0.5F, 3, 4000, 1500, 20}, review{9, 0.5F, 3, 4000, 1500, 20, 8};
   return train_boosted(model, {{s.view(), allowed.data(), 1, {}}}, {stage, stage, stage},
-                       {stage, stage}, 0, [](double) {});
+                       {stage, stage}, {review}, 0, [](double) {});
 }
 
 std::pair<Bytes, std::vector<float>> labelled(const Synthetic& s, const Model& model) {

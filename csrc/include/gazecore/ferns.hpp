@@ -14,7 +14,8 @@ constexpr int kMostClasses = 8;
 constexpr int kFernDepth = 6;
 constexpr int kScoreUnit = 256;  // scores are log-odds in these parts
 
-// One byte per moment: a channel of ferns/channels.hpp, some steps and milliseconds away.
+// One byte per moment: a channel of ferns/channels.hpp, some steps and milliseconds away. In an
+// online model, `channel` alone is its place in online/features.hpp.
 struct Feature {
   std::uint8_t channel = 0;
   std::int8_t steps = 0;
@@ -69,6 +70,12 @@ struct ModelClass {
 
 using Stage = std::vector<Fern>;
 
+// A stage of an online model that judges a cell again, once this much more has been seen.
+struct Review {
+  std::uint16_t delay_ms = 0;
+  Stage ferns;
+};
+
 // Has either the paper's ferns, or boosted ones in two parts. The fast part tells the classes that
 // interrupt from each other and from the rest, cell by cell; each stage after its first works only
 // on the cells that are still in doubt. The slow part then tells the rest apart, every 32 ms.
@@ -79,6 +86,7 @@ struct Model {
   float scale = 1;      // brings that unit to the size of degrees
   float rate_hz = 0;    // the usual rate of what it was trained on
   std::vector<Stage> fast, slow;
+  std::vector<Review> reviews;
   std::vector<PublishedFern> published;
 };
 
@@ -109,16 +117,19 @@ using Progress = std::function<void(double)>;
 struct Boosting {
   int ferns = 100;
   float learning_rate = 0.2F;
-  float shrinkage = 30;       // a leaf is damped as if it also held this much certain weight
-  Index most_rows = 600'000;  // cells kept for training, which bounds the memory
-  Index batch_rows = 64'000;  // of those, the ones that a fern is fitted to
-  Index tried = 64;           // features that a fern chooses from
+  float shrinkage = 30;        // a leaf is damped as if it also held this much certain weight
+  Index most_rows = 600'000;   // cells kept for training, which bounds the memory
+  Index batch_rows = 64'000;   // of those, the ones that a fern is fitted to
+  Index tried = 64;            // features that a fern chooses from
+  std::uint16_t delay_ms = 0;  // of a review
 };
 
 // Both trainers take a model that has its classes' names and `interrupts`, online, raw and scale.
+// Only an online model gets reviews.
 Model train_boosted(Model model, const std::vector<Example>& examples,
                     const std::vector<Boosting>& fast, const std::vector<Boosting>& slow,
-                    std::uint64_t seed, const Progress& progress);
+                    const std::vector<Boosting>& reviews, std::uint64_t seed,
+                    const Progress& progress);
 Model train_published(Model model, const std::vector<Example>& examples, std::uint64_t seed,
                       const Progress& progress);
 

@@ -32,6 +32,7 @@ class Boosting:
         most_rows: int,
         batch_rows: int,
         tried: int,
+        delay_ms: int,
     ) -> None: ...
 
 class Example:
@@ -50,6 +51,7 @@ def train_boosted(
     seed: int,
     fast: Sequence[Boosting],
     slow: Sequence[Boosting],
+    reviews: Sequence[Boosting],
 ) -> Model: ...
 def train_published(
     model: Model, examples: Sequence[Example], progress: Callable[[float], object], seed: int

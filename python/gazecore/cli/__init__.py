@@ -12,10 +12,11 @@ from ._analyze import analyze
 from ._info import info
 from ._score import score
 from ._simulate import simulate
+from ._stream import stream
 from ._train import train
 
 _app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (analyze, info, simulate, train, score):
+for _command in (analyze, info, simulate, train, score, stream):
     _app.command()(_command)
 
 
@@ -35,9 +36,9 @@ def _root(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack a letter of a file's name
-            stream.reconfigure(errors="backslashreplace")
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):  # a console may lack a letter of a file's name
+            output.reconfigure(errors="backslashreplace")
     try:
         _app(prog_name="gazecore")
     except (GazecoreError, OSError) as error:

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal
@@ -92,9 +92,17 @@ class ReadFlags:
         }
 
 
-def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
+Command = Callable[..., None]
+
+
+def with_some_read_flags(names: Sequence[str]) -> Callable[[Command], Command]:
+    return functools.partial(with_read_flags, names=names)
+
+
+def with_read_flags(command: Command, names: Sequence[str] | None = None) -> Command:
     """Show a command's `flags: ReadFlags` parameter to Typer as one option for each field."""
-    fields = inspect.signature(ReadFlags).parameters
+    every = inspect.signature(ReadFlags).parameters
+    fields = {name: every[name] for name in names or every}
     own = inspect.signature(command).parameters
 
     @functools.wraps(command)

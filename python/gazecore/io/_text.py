@@ -63,6 +63,10 @@ class Text:
         yield self.head.split(b"\n", skip)[-1]
         yield from self._rest
 
+    def as_it_comes(self) -> Iterator[bytes]:
+        """In place of all the above: chunks that wait for no later line."""
+        return self._rest
+
     def _chunks(self) -> Iterator[bytes]:
         rest = b""
         for piece in self._decoded():

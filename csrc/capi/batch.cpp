@@ -1,0 +1,76 @@
+#include "capi/batch.hpp"
+
+#include <cmath>
+#include <cstdio>
+#include <new>
+
+#include "gazecore/runtime.hpp"
+#include "runtime/checks.hpp"
+
+namespace gazecore::capi {
+namespace {
+
+thread_local char last_error[512];
+
+gazecore_status noted(gazecore_status status, const char* message) {
+  std::snprintf(last_error, sizeof last_error, "%s", message);
+  return status;
+}
+
+}  // namespace
+
+gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexcept {
+  try {
+    const gazecore_status status = work(context);
+    return noted(status, status == GAZECORE_OK ? "" : gazecore_status_message(status));
+  } catch (const Error& error) {
+    return noted(GAZECORE_BAD_INPUT, error.what());
+  } catch (const std::bad_alloc&) {
+    return noted(GAZECORE_OUT_OF_MEMORY, gazecore_status_message(GAZECORE_OUT_OF_MEMORY));
+  } catch (const std::exception& error) {
+    return noted(GAZECORE_FAILED, error.what());
+  } catch (...) {
+    return noted(GAZECORE_FAILED, "an unknown exception");
+  }
+}
+
+Index to_index(std::size_t count) {
+  if (count > PTRDIFF_MAX / sizeof(double))
+    throw Error("a count of " + std::to_string(count) + " is more than memory can hold");
+  return static_cast<Index>(count);
+}
+
+gazecore_status Recording::open(const gazecore_gaze* given) {
+  gazecore_gaze own{};
+  GAZECORE_TRY(take(given, own));
+  GAZECORE_TRY(need_arrays(own.count, own.t, own.x, own.y));
+  const Index size = to_index(own.count);
+  for (Index i = 0; i < size; ++i) {
+    if (!std::isfinite(own.t[i]))
+      throw Error("time must be finite, but t[" + std::to_string(i) + "] is " + to_text(own.t[i]));
+  }
+  timing_ = repair_timing(own.t, size, {}, own.max_gap_s);
+  for (std::size_t i = 0; i < timing_.order.size(); ++i) {
+    if (timing_.order[i] != static_cast<Index>(i))
+      throw Error("sample " + std::to_string(timing_.order[i]) + " is out of order; sort by time");
+  }
+  gaze_ = {timing_.t.empty() ? own.t : timing_.t.data(),
+           own.x,
+           own.y,
+           size,
+           timing_.edges.data(),
+           static_cast<Index>(timing_.edges.size()) - 1,
+           timing_.period_s};
+  return GAZECORE_OK;
+}
+
+}  // namespace gazecore::capi
+
+const char* gazecore_last_error() { return gazecore::capi::last_error; }
+
+gazecore_status gazecore_set_threads(int32_t count) {
+  return gazecore::capi::guarded([&] {
+    gazecore::set_threads(count);
+    return GAZECORE_OK;
+  });
+}

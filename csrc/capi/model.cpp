@@ -1,0 +1,33 @@
+#include <new>
+
+#include "capi/boundary.hpp"
+
+using namespace gazecore;
+using namespace gazecore::capi;
+
+static_assert(sizeof(gazecore_model) <= GAZECORE_MOST_MODEL_SIZE);
+
+size_t gazecore_model_size() { return sizeof(gazecore_model); }
+
+gazecore_status gazecore_model_init(void* memory, size_t memory_size, const void* file,
+                                    size_t file_size, const gazecore_model** model) {
+  GAZECORE_TRY(need(model));
+  *model = nullptr;
+  GAZECORE_TRY(need(file));
+  GAZECORE_TRY(check_memory<gazecore_model>(memory, memory_size));
+  auto* own = new (memory) gazecore_model;
+  GAZECORE_TRY(
+      online::view_model(static_cast<const std::uint8_t*>(file), file_size, own->view).status);
+  own->tag = gazecore_model::kTag;
+  *model = own;
+  return GAZECORE_OK;
+}
+
+size_t gazecore_label_name(const gazecore_model* model, uint8_t label, char* name,
+                           size_t capacity) {
+  const std::string_view own =
+      online::label_name(check_object(model) == GAZECORE_OK ? &model->view : nullptr, label);
+  if (name != nullptr && capacity > 0)
+    *std::copy_n(own.data(), std::min(own.size(), capacity - 1), name) = '\0';
+  return own.size();
+}

@@ -1,0 +1,64 @@
+// The scores of the classes, as batch and online ferns both use them.
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "gazecore/ferns.hpp"
+
+namespace gazecore::ferns {
+
+// The score of a lane that stands for no class.
+constexpr std::int16_t kAbsent = -64 * kScoreUnit;
+
+// Which lanes each part of a model uses. In the fast part, the first slow class stands for them
+// all.
+struct Lanes {
+  Lanes() = default;
+  template <class Class>
+  Lanes(const Class* classes, std::size_t count) {
+    for (std::size_t c = 0; c < count; ++c) {
+      if (classes[c].interrupts || slow == 0) fast |= 1U << c;
+      if (classes[c].interrupts) continue;
+      slow |= 1U << c;
+      slow_classes[slow_count++] = static_cast<std::uint8_t>(c);
+    }
+  }
+  explicit Lanes(const Model& model) : Lanes(model.classes.data(), model.classes.size()) {}
+
+  unsigned fast = 0, slow = 0;  // a bit for each
+  std::array<std::uint8_t, kMostClasses> slow_classes{};
+  std::size_t slow_count = 0;
+
+  std::uint8_t for_fast(std::uint8_t allowed) const {
+    return static_cast<std::uint8_t>((allowed & ~slow) | ((allowed & slow) != 0 ? fast & slow : 0));
+  }
+};
+
+inline ClassScores blank_scores(unsigned lanes) {
+  ClassScores blank{};
+  for (std::size_t c = 0; c < kMostClasses; ++c) blank[c] = (lanes >> c & 1) != 0 ? 0 : kAbsent;
+  return blank;
+}
+
+// The odds add up: this is close to log(exp(a) + exp(b)).
+inline int either(int a, int b) { return std::max(a, b) + std::max(177 - std::abs(a - b) / 3, 0); }
+
+// A margin is 128, and 16 more for each log-odds by which a class leads the best other. A cell
+// skips a stage if some class leads by 3.5 log-odds, or by 2.5 after the first two stages.
+inline std::uint8_t sure_before(std::size_t stage) { return stage < 2 ? 128 + 56 : 128 + 40; }
+inline bool is_calm(std::uint8_t slow_margin) { return slow_margin > 128 + 8; }
+
+// What a switch of class gains the decoder: at most 0, and at least `never`.
+inline std::int32_t switch_gain(float cost, double period_s, std::int32_t never) {
+  return static_cast<std::int32_t>(std::max<double>(-(cost * kScoreUnit / period_s), never));
+}
+
+// A lost sample is kLost, unless it is in a kBlink that began with tracked gaze and has not been
+// lost for this long.
+constexpr double kLongestBlinkSeconds = 1;
+
+// The paper's ferns take this for the speed at loss.
+constexpr float kSpeedAtLoss = 1e4;
+
+}  // namespace gazecore::ferns

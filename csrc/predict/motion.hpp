@@ -1,0 +1,64 @@
+// What the adaptive predictor knows of the eye's recent motion: some arrows, of which any
+// prediction is a mix, and a description of them that no shift of gaze changes.
+//
+// The shipped prior and stored observers were fitted to these definitions.
+#pragma once
+
+#include "online/track.hpp"
+#include "runtime/ring.hpp"
+
+namespace gazecore::predict {
+
+using online::Fixed;
+
+// The steps between these times ago; how far the slow path has come from its mean over four
+// memories; and the way covered by the fast movement under way.
+constexpr int kSegments = 9, kMemories = 4, kArrows = kSegments + kMemories + 1;
+constexpr float kLagMs[kSegments + 1] = {0, 2, 4, 8, 12, 17, 24, 34, 50, 100};
+constexpr int kInputs = 48;
+
+struct Description {
+  std::array<Arrow, kArrows> arrows;
+  std::array<float, kInputs> inputs;
+};
+
+class Motion {
+ public:
+  explicit Motion(double period_s);
+
+  // The next position does not follow from the last. What is known of the noise stays.
+  void restart() { known_ = 0; }
+  void reset();
+  void add(double x, double y);
+  void describe(Description& out) const;
+
+  Fixed now() const { return track_.now(); }
+  bool fast() const { return since_fast_ <= hold_; }
+
+ private:
+  // From that many ticks ago until now.
+  Arrow travel(int ticks) const {
+    return (positions_[0] - positions_[std::min(ticks, known_ - 1)]).degrees();
+  }
+  void follow_noise(Arrow step, float speed_level);
+  void follow_movement(float speed_level);
+
+  float period_ms_, noise_share_, home_share_;
+  int window_, hold_;
+  std::array<float, kMemories> kept_{};
+  std::array<int, kSegments + 1> whole_lags_{};
+  std::array<float, kSegments + 1> part_lags_{};
+
+  online::Track track_;
+  Ring<Fixed, 512> positions_;
+  int known_ = 0, steps_ = 0;
+  std::array<Arrow, kMemories> slow_{};
+  Arrow last_step_, from_home_;
+  float step_noise_ = 0, speed_noise_ = 0, smoothness_ = 0;
+
+  int since_fast_ = 1 << 20, since_onset_ = 1 << 20, since_peak_ = 1 << 20;
+  float peak_ = 0;
+  Arrow covered_, previous_;  // by this fast movement, and by the one before
+};
+
+}  // namespace gazecore::predict

@@ -1,0 +1,37 @@
+// The inner loops of the predictors. They join the table of kernels.hpp. Each adds in the same
+// order on every target, so a stream gives the same bits on every processor.
+#pragma once
+
+#include "gazecore/types.hpp"
+
+namespace gazecore::simd {
+
+// out[j] is the sum over i of in[i] weights[i width + j]. `width` is 16 or 64.
+using Dense = void(const float* in, Index count, const float* weights, Index width, float* out);
+
+// A 16 by 16 matrix becomes `kept` times itself, plus weight (x x' + y y').
+using AddCurvature = void(const float* x, const float* y, float weight, float kept, float* matrix);
+
+// The rows of a matrix P with two columns: positions, less an origin.
+struct Offsets {
+  const double *x, *y;
+  Index count;
+  double x0, y0;
+};
+
+// w P, and P'P.
+struct Products {
+  double x, y, xx, xy, yy;
+};
+using OffsetProducts = Products(const Offsets& p, const double* w);
+
+// Adds P (x, y) to w.
+using AddOffsets = void(const Offsets& p, double x, double y, double* w);
+
+#define GAZECORE_STREAM_KERNELS(KERNEL)   \
+  KERNEL(Dense, dense)                    \
+  KERNEL(AddCurvature, add_curvature)     \
+  KERNEL(OffsetProducts, offset_products) \
+  KERNEL(AddOffsets, add_offsets)
+
+}  // namespace gazecore::simd

@@ -1,0 +1,77 @@
+// From samples as they come to the even ticks of a tracker.
+#pragma once
+
+#include "ferns/ticker.hpp"
+
+namespace gazecore::stream {
+
+// x and y are both NaN, or both finite.
+struct Position {
+  double x = kNaN, y = kNaN;
+
+  Position() = default;
+  Position(double given_x, double given_y, double scale) {
+    if (!std::isfinite(given_x) || !std::isfinite(given_y)) return;
+    constexpr double kFarthest = 1e9;  // so that no sum or square overflows
+    x = std::clamp(given_x * scale, -kFarthest, kFarthest);
+    y = std::clamp(given_y * scale, -kFarthest, kFarthest);
+  }
+  bool lost() const { return std::isnan(x); }
+};
+
+constexpr double kSlowestHz = 5, kFastestHz = 5000;
+
+class Clock {
+ public:
+  Clock() = default;
+  explicit Clock(double period_s) : period_s_(period_s), gap_s_(std::max(0.1, 5 * period_s)) {}
+
+  // Calls start() if the sample begins a block. Then calls tick(time, position, is_sample) for each
+  // sample that never came, and for this one, unless it is stale. `t` is finite.
+  template <class Start, class Tick>
+  void push(double t, Position now, Start start, Tick tick) {
+    const bool repeats = running_ && t == stamp_;
+    double time = repeats ? time_ + period_s_ : t;
+    if (!running_ || std::abs(t - stamp_) > gap_s_ + kTimeSlack || time - t > gap_s_) {
+      time = time_ = stamp_ = t;
+      ticker_ = {t, period_s_};
+      running_ = true;
+      ++blocks;
+      start();
+    } else if (repeats) {
+      ++repeated;
+    }
+    const Index ticks = t < stamp_ ? 0 : ticker_.ticks_until(time);
+    stamp_ = std::max(stamp_, t);
+    if (ticks == 0) {
+      ++stale;
+      return;
+    }
+    missing += ticks - 1;
+    for (Index left = ticks - 1; left > 0; --left) {
+      const double part = 1 / static_cast<double>(left + 1);
+      time_ += part * (time - time_);
+      last_.x += part * (now.x - last_.x);
+      last_.y += part * (now.y - last_.y);
+      tick(time_, last_, false);
+    }
+    time_ = time;
+    last_ = now;
+    tick(time, now, true);
+  }
+
+  // The next sample begins a block.
+  void stop() { running_ = false; }
+  bool running() const { return running_; }
+
+  std::int64_t blocks = 0, missing = 0, repeated = 0, stale = 0;
+
+ private:
+  double period_s_ = 0, gap_s_ = 0;
+  bool running_ = false;
+  double stamp_ = 0, time_ = 0;  // the latest that was given, and the last that was used
+  Position last_;
+  ferns::Ticker ticker_;
+};
+
+}  // namespace gazecore::stream

@@ -1,0 +1,99 @@
+#include "stream/forecaster.hpp"
+
+namespace gazecore::stream {
+
+using namespace predict;
+
+int Forecaster::history_of(const gazecore_stream_config& config) {
+  const auto usual = static_cast<int>(ferns::cells_in(0.1, 1 / config.rate_hz, 2));
+  return config.history != 0 ? config.history : std::min(usual, History::kLongest);
+}
+
+int Forecaster::steps_of(const gazecore_stream_config& config) {
+  return static_cast<int>(ferns::cells_in(config.horizon_s, 1 / config.rate_hz, 1));
+}
+
+Forecaster::Forecaster(const gazecore_stream_config& config)
+    : kind_(config.predictor), horizon_s_(config.horizon_s) {
+  const double period_s = 1 / config.rate_hz;
+  if (kind_ == GAZECORE_ADAPTIVE) own_.emplace<Adaptive>(period_s, horizon_s_, config.adaptation);
+  if (kind_ == GAZECORE_LINEAR) own_.emplace<Linear>(period_s);
+  if (kind_ == GAZECORE_KALMAN) own_.emplace<Kalman>(period_s);
+  if (!published()) return;
+  own_.emplace<History>(history_of(config), steps_of(config), History::kAlpha * config.adaptation);
+  const double whole_s = steps_of(config) * period_s;
+  if (std::abs(horizon_s_ - whole_s) > kTimeSlack) stretch_ = horizon_s_ / whole_s;
+}
+
+void Forecaster::restart() {
+  if (auto* own = std::get_if<Adaptive>(&own_)) own->restart();
+  if (auto* own = std::get_if<History>(&own_)) own->mask();
+  if (auto* own = std::get_if<Linear>(&own_)) own->restart();
+  if (auto* own = std::get_if<Kalman>(&own_)) own->restart();
+  phase_ = Phase::kRest;
+  last_ = {};
+  forecast_ = {};
+}
+
+void Forecaster::reset() {
+  restart();
+  if (auto* own = std::get_if<Adaptive>(&own_)) own->reset();
+}
+
+void Forecaster::add(Position now, Phase phase, bool is_sample) {
+  if (now.lost()) return restart();
+  // No eye makes such a step, and nothing must be learned from it.
+  constexpr double kLongestStep = 180;
+  if (std::abs(now.x - last_.x) > kLongestStep || std::abs(now.y - last_.y) > kLongestStep)
+    restart();
+  last_ = now;
+  forecast_ = {};
+  if (auto* adaptive = std::get_if<Adaptive>(&own_)) {
+    adapt(*adaptive, now, phase, is_sample);
+  } else if (auto* history = std::get_if<History>(&own_)) {
+    if (kind_ == GAZECORE_BOEHME && phase == Phase::kFlight) {
+      history->mask();
+    } else {
+      const Shift shift = history->add(now.x, now.y);
+      forecast_.ahead = {shift.x * stretch_, shift.y * stretch_};
+    }
+  } else {
+    if (auto* own = std::get_if<Linear>(&own_)) own->add(now.x, now.y);
+    if (auto* own = std::get_if<Kalman>(&own_)) own->add(now.x, now.y);
+    at_horizon(horizon_s_, forecast_.ahead);
+  }
+  phase_ = phase;
+}
+
+void Forecaster::adapt(Adaptive& own, Position now, Phase phase, bool is_sample) {
+  own.add(now.x, now.y);
+  if (phase == Phase::kRest && phase_ != Phase::kRest) own.landed();
+  if (!is_sample) return;
+  const Arrow ahead = own.look();
+  forecast_.ahead = {ahead.x, ahead.y};
+  if (phase != Phase::kFlight) return;
+  const Adaptive::Landing landing = own.landing();
+  forecast_.landing = {landing.remaining.x, landing.remaining.y};
+  forecast_.landing_error = landing.error_deg;
+}
+
+gazecore_status Forecaster::at_horizon(double horizon_s, Shift& ahead) const {
+  if (!(horizon_s >= 0 && horizon_s <= kLongestHorizon + kTimeSlack)) return GAZECORE_BAD_HORIZON;
+  if (published()) return GAZECORE_FIXED_HORIZON;
+  ahead = {};
+  if (last_.lost()) return GAZECORE_OK;
+  Shift velocity;
+  if (const auto* own = std::get_if<Adaptive>(&own_)) {
+    const Arrow arrow = own->at_horizon(horizon_s);
+    ahead = {arrow.x, arrow.y};
+  }
+  if (const auto* own = std::get_if<Linear>(&own_)) velocity = own->velocity();
+  if (const auto* own = std::get_if<Kalman>(&own_)) {
+    velocity = own->velocity();
+    ahead = own->correction();
+  }
+  ahead = {ahead.x + velocity.x * horizon_s, ahead.y + velocity.y * horizon_s};
+  return GAZECORE_OK;
+}
+
+}  // namespace gazecore::stream

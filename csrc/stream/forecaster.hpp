@@ -1,0 +1,66 @@
+// The stream's predictor, of whichever kind, and what it has learned.
+#pragma once
+
+#include <variant>
+
+#include "gazecore/gazecore.h"
+#include "predict/adaptive.hpp"
+#include "predict/baselines.hpp"
+#include "stream/clock.hpp"
+
+namespace gazecore::stream {
+
+using predict::Shift;
+
+constexpr double kLongestHorizon = 0.1;
+
+// Where the eye is in a saccade: on its way, wobbling after it, or neither.
+enum class Phase : std::uint8_t { kRest, kFlight, kWobble };
+
+// All from the last tick's position.
+struct Forecast {
+  Shift ahead;
+  Shift landing{kNaN, kNaN};
+  double landing_error = kNaN;
+};
+
+class Forecaster {
+ public:
+  // The configuration has been checked.
+  explicit Forecaster(const gazecore_stream_config& config);
+
+  static int history_of(const gazecore_stream_config& config);
+  static int steps_of(const gazecore_stream_config& config);
+
+  // Whether its phases must come from the hysteresis detector, as the paper's do.
+  bool published() const { return kind_ == GAZECORE_BOEHME || kind_ == GAZECORE_UNMASKED; }
+
+  // The next position does not follow from the last.
+  void restart();
+  // Nor does it have anything to do with earlier ones.
+  void reset();
+  // The forecast is made only for a tick that `is_sample`.
+  void add(Position now, Phase phase, bool is_sample);
+  const Forecast& forecast() const { return forecast_; }
+  gazecore_status at_horizon(double horizon_s, Shift& ahead) const;
+
+  // The observer's file. Saving returns its size, and writes it only if there is room.
+  std::size_t save(std::uint8_t* file, std::size_t capacity) const;
+  gazecore_status load(const std::uint8_t* file, std::size_t size);
+
+ private:
+  void adapt(predict::Adaptive& own, Position now, Phase phase, bool is_sample);
+  template <class Self, class Archive>
+  static void transfer(Self& self, Archive& archive);
+
+  std::int32_t kind_;
+  double horizon_s_, stretch_ = 1;  // from whole steps to the horizon
+  Phase phase_ = Phase::kRest;
+  Position last_;
+  Forecast forecast_;
+  std::variant<std::monostate, predict::Adaptive, predict::History, predict::Linear,
+               predict::Kalman>
+      own_;
+};
+
+}  // namespace gazecore::stream

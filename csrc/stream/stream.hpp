@@ -1,0 +1,70 @@
+// Labels, events and predictions for one sample at a time. A Stream never allocates or throws, and
+// copies as plain bytes. gazecore.h says what its functions and structs mean.
+#pragma once
+
+#include "online/labeller.hpp"
+#include "stream/events.hpp"
+#include "stream/forecaster.hpp"
+#include "stream/hysteresis.hpp"
+
+namespace gazecore::stream {
+
+gazecore_stream_config default_config(double rate_hz);
+
+// These two take the model apart from the configuration, and ignore the one in it. The model's file
+// must outlive the stream.
+gazecore_status check(const gazecore_stream_config& config, const online::ModelView* model);
+
+class Stream {
+ public:
+  // The configuration has been checked.
+  Stream(const gazecore_stream_config& config, const online::ModelView* model);
+
+  // `t` is finite.
+  gazecore_step push(double t, double x, double y);
+  gazecore_step flush();
+  void reset();
+
+  // The event that the last step ended, or null.
+  const gazecore_event* event() const { return has_event_ ? &events_.ended() : nullptr; }
+  gazecore_status predict(double horizon_s, double& x, double& y) const;
+
+  int delay() const { return delay_; }
+  int held() const { return held_count_; }
+  gazecore_stream_counts counts() const;
+  const online::ModelView* model() const { return ferns_ ? &model_ : nullptr; }
+  Forecaster& forecaster() { return forecaster_; }
+  const Forecaster& forecaster() const { return forecaster_; }
+
+ private:
+  void start_block();
+  void tick(double t, Position now, bool is_sample);
+  // Fixes the labels of the samples whose cells are at least this old, and of the oldest `least`.
+  void settle(int age, int least);
+  void settle_oldest();
+  gazecore_step next_step(bool releases);
+
+  double period_s_, scale_ = 1;
+  int delay_;
+  bool ferns_;
+  online::ModelView model_;
+
+  Clock clock_;
+  Hysteresis hysteresis_;
+  online::Labeller labeller_;
+  Forecaster forecaster_;
+  Events events_;
+
+  std::int64_t samples_ = 0;
+  std::uint32_t cell_ = 0;
+  double x_ = kNaN, y_ = kNaN;  // the last sample
+  double onset_s_ = kNaN;       // of the saccade in flight
+  double lost_since_s_ = kNaN;  // of the sample that is settled next; -inf if none was tracked
+  bool has_event_ = false;
+
+  // The samples whose labels are not out yet. The newest `unsettled_` may still change.
+  Ring<Labelled, 256> held_;
+  int held_count_ = 0, unsettled_ = 0;
+};
+
+}  // namespace gazecore::stream

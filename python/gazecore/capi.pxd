@@ -1,0 +1,176 @@
+# The C API for Cython: `from gazecore cimport capi`. gazecore.h says what everything means.
+# Written by tools/cython_declarations.py.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+
+cdef extern from "gazecore/gazecore.h" nogil:
+    enum: GAZECORE_MOST_MODEL_SIZE
+    enum: GAZECORE_MOST_STREAM_SIZE
+    ctypedef int32_t gazecore_status
+    enum:
+        GAZECORE_OK
+        GAZECORE_NULL_POINTER
+        GAZECORE_BAD_STRUCT_SIZE
+        GAZECORE_UNKNOWN_SETTING
+        GAZECORE_TOO_SMALL
+        GAZECORE_MISALIGNED
+        GAZECORE_NOT_INITIALISED
+        GAZECORE_BAD_RATE
+        GAZECORE_BAD_HORIZON
+        GAZECORE_BAD_DELAY
+        GAZECORE_BAD_METHOD
+        GAZECORE_BAD_PREDICTOR
+        GAZECORE_BAD_HISTORY
+        GAZECORE_BAD_LEARNING_RATE
+        GAZECORE_BAD_THRESHOLDS
+        GAZECORE_BAD_TIME
+        GAZECORE_FIXED_HORIZON
+        GAZECORE_NO_MODEL
+        GAZECORE_OFFLINE_MODEL
+        GAZECORE_WRONG_KIND
+        GAZECORE_TRUNCATED
+        GAZECORE_CORRUPT
+        GAZECORE_NEWER_FORMAT
+        GAZECORE_OTHER_PREDICTOR
+        GAZECORE_NO_EVENT
+        GAZECORE_BAD_INPUT
+        GAZECORE_OUT_OF_MEMORY
+        GAZECORE_FAILED
+    const char* gazecore_status_message(gazecore_status status)
+    const char* gazecore_version()
+    enum:
+        GAZECORE_LOST
+        GAZECORE_FIXATION
+        GAZECORE_SACCADE
+        GAZECORE_PSO
+        GAZECORE_PURSUIT
+        GAZECORE_BLINK
+        GAZECORE_NOISE
+        GAZECORE_OWN_LABELS
+    enum:
+        GAZECORE_FERNS
+        GAZECORE_HYSTERESIS
+        GAZECORE_IVT
+        GAZECORE_IDT
+        GAZECORE_ENGBERT
+    ctypedef struct gazecore_model
+    const void* gazecore_online_model_file(size_t* size)
+    const void* gazecore_offline_model_file(size_t* size)
+    size_t gazecore_model_size()
+    gazecore_status gazecore_model_init(void* memory, size_t memory_size, const void* file, size_t
+            file_size, const gazecore_model** model)
+    size_t gazecore_label_name(const gazecore_model* model, uint8_t label, char* name, size_t
+            capacity)
+    ctypedef struct gazecore_event:
+        uint32_t size
+        uint8_t label
+        int64_t block
+        int64_t start, stop
+        double onset_s, offset_s
+        double x, y
+        double start_x, start_y, end_x, end_y
+        double amplitude_deg, peak_velocity_deg_s
+    enum:
+        GAZECORE_ADAPTIVE
+        GAZECORE_BOEHME
+        GAZECORE_UNMASKED
+        GAZECORE_HOLD
+        GAZECORE_LINEAR
+        GAZECORE_KALMAN
+    ctypedef struct gazecore_stream_config:
+        uint32_t size
+        int32_t method
+        int32_t predictor
+        int32_t history
+        const gazecore_model* model
+        double rate_hz
+        double horizon_s
+        double delay_s
+        double adaptation
+        double high_deg_s, low_deg_s
+    ctypedef struct gazecore_step:
+        uint32_t size
+        uint8_t label
+        uint8_t has_event
+        double confidence
+        double label_t
+        double x, y
+        double landing_x, landing_y, landing_error_deg, saccade_onset_s
+    ctypedef struct gazecore_stream
+    gazecore_status gazecore_stream_defaults(gazecore_stream_config* config, double rate_hz, const
+            gazecore_model* model)
+    size_t gazecore_stream_size()
+    gazecore_status gazecore_stream_init(void* memory, size_t memory_size, const
+            gazecore_stream_config* config, gazecore_stream** stream)
+    gazecore_status gazecore_stream_copy(void* memory, size_t memory_size, const gazecore_stream*
+            original, gazecore_stream** stream)
+    gazecore_status gazecore_stream_push(gazecore_stream* stream, double t, double x, double y,
+            gazecore_step* step)
+    gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t, const double*
+            x, const double* y, size_t count, gazecore_step* steps, gazecore_event* events, size_t*
+            event_count)
+    gazecore_status gazecore_stream_event(const gazecore_stream* stream, gazecore_event* event)
+    gazecore_status gazecore_stream_predict(const gazecore_stream* stream, double horizon_s, double*
+            x, double* y)
+    gazecore_status gazecore_stream_flush(gazecore_stream* stream, gazecore_step* step)
+    gazecore_status gazecore_stream_reset(gazecore_stream* stream)
+    size_t gazecore_stream_delay(const gazecore_stream* stream)
+    ctypedef struct gazecore_stream_counts:
+        uint32_t size
+        int64_t samples
+        int64_t blocks
+        int64_t missing
+        int64_t repeated
+        int64_t stale
+    gazecore_status gazecore_stream_count(const gazecore_stream* stream, gazecore_stream_counts*
+            counts)
+    gazecore_status gazecore_stream_save_observer(const gazecore_stream* stream, void* file, size_t
+            capacity, size_t* size)
+    gazecore_status gazecore_stream_load_observer(gazecore_stream* stream, const void* file, size_t
+            size)
+    const char* gazecore_last_error()
+    gazecore_status gazecore_set_threads(int32_t count)
+    ctypedef struct gazecore_gaze:
+        uint32_t size
+        const double *t, *x, *y
+        size_t count
+        double max_gap_s
+    gazecore_status gazecore_to_degrees(const double* v, size_t count, double center, double
+            cm_per_unit, double distance_cm, double* degrees)
+    enum:
+        GAZECORE_DIFFERENCE
+        GAZECORE_FIVE_POINT
+        GAZECORE_SAVGOL
+    gazecore_status gazecore_velocity(const gazecore_gaze* gaze, int32_t method, double window_s,
+            int32_t order, double* vx, double* vy)
+    gazecore_status gazecore_fill_gaps(const gazecore_gaze* gaze, double max_s, double* x, double*
+            y)
+    ctypedef struct gazecore_detect_config:
+        uint32_t size
+        int32_t method
+        const gazecore_model* model
+        double high_deg_s, low_deg_s, window_s
+        double dispersion_deg
+        double factor, min_noise_deg_s
+        double min_saccade_s, min_fixation_s
+        double min_blink_s, max_blink_s, blink_margin_s
+    gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t method, const
+            gazecore_model* model)
+    gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect_config* config,
+            uint8_t* labels, float* confidence)
+    gazecore_status gazecore_find_events(const gazecore_gaze* gaze, const uint8_t* labels,
+            gazecore_event* events, size_t capacity, size_t* count)
+    ctypedef struct gazecore_sigmoid:
+        uint32_t size
+        uint8_t converged
+        double a, t0, b, rsd
+        double amplitude_deg, peak_velocity_deg_s, duration_s
+    gazecore_status gazecore_fit_sigmoid(const double* t, const double* angle, size_t count, int32_t
+            grid, gazecore_sigmoid* fit)
+    gazecore_status gazecore_fit_saccades(const gazecore_gaze* gaze, const uint8_t* labels,
+            gazecore_sigmoid* fits, size_t capacity, size_t* count)
+    gazecore_status gazecore_hysteresis(const double* t, const double* x, const double* y, size_t
+            count, double high_deg_s, double low_deg_s, uint8_t* saccade)
+    gazecore_status gazecore_predict_ns(const double* x, const double* y, const uint8_t* saccade,
+            size_t count, int32_t history, int32_t steps, double alpha, double* predicted_x, double*
+            predicted_y)

@@ -1,0 +1,171 @@
+"""Rebuild the adaptive predictor's prior, with GAZECORE_DATA set; then rebuild gazecore.
+
+Usage: python -m tools.predictor_prior [FILE]
+
+The network of csrc/predict/adaptive.cpp is fitted by Adam to the least mean distance.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from bench.data import NoDataError, Trial, trials
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from gazecore import _core
+from gazecore._fitting import Example
+from gazecore._train import reporting
+
+from . import material
+
+TARGET = Path(__file__).resolve().parent.parent / "csrc/predict/prior.inc"
+KNOTS_S = np.array(_core.stream.KNOTS_S)
+HIDDEN, OUTPUTS, HEADS = 64, 16, len(KNOTS_S) + 1
+STEPS, BATCH, RATE = 70_000, 512, 0.005
+FLYING = material.BIT["saccade"] | material.BIT["pso"]
+
+Array = NDArray[np.float32]
+
+
+class Rows(NamedTuple):
+    inputs: Array
+    arrows: Array  # row, arrow, axis
+    moved: Array  # row, head, axis
+    weight: Array  # row, head
+
+
+def lessons(
+    lund: Sequence[Trial], gazecom: Sequence[Trial], random: Generator
+) -> Iterator[Example]:
+    """An example's weight is the share of its slow samples that are kept."""
+    for example in map(material.lund, lund):
+        yield replace(example, weight=0.25)
+        for rate_hz in (250, 1000, 2000):
+            faster = material.at_rate(example, rate_hz, random)
+            noise_deg = material.log_uniform(random, 0.005, 0.04)
+            yield material.varied(faster, noise_deg, 25 / rate_hz, random)
+        for _ in range(6):
+            yield material.degraded(example, 0.12, random)
+    for example in map(material.gazecom, gazecom):
+        yield replace(example, weight=0.22)
+        yield material.degraded(example, 0.1, random)
+    for _ in range(400):
+        example = material.simulated(random)
+        yield replace(example, weight=min(15 / example.gaze.rate_hz, 0.1))
+
+
+def rows_of(example: Example, random: Generator) -> Rows:
+    x, y, rate_hz = example.gaze.x, example.gaze.y, example.gaze.rate_hz
+    inputs, arrows, fast = _core.stream.describe_motion(x, y, rate_hz)
+    index, flying = np.arange(len(x)), (example.allowed & FLYING) != 0
+    # The eye has landed at the first sample after a saccade and its wobble.
+    landed = np.minimum.accumulate(np.where(flying, len(x), index)[::-1])[::-1]
+    chance = example.weight * np.where(fast, 4, 1)
+    at = np.flatnonzero(np.isfinite(x) & (random.uniform(size=len(x)) < chance))
+    # A detector may be a little late in letting go, and then nothing is left to cover.
+    lands = flying[at] | flying[np.maximum(at - max(round(0.008 * rate_hz), 1), 0)]
+    later = np.c_[at[:, None] + KNOTS_S * rate_hz, np.where(lands, landed[at], np.inf)]
+    moved = np.stack([np.interp(later, index, v, right=np.nan) - v[at, None] for v in (x, y)], -1)
+    # Whatever depends on the inputs alone may weigh a row. This keeps saccades from drowning out
+    # the rest, and far horizons the near ones.
+    size = np.sqrt((arrows[at, :6] ** 2).sum((1, 2))) + 0.03
+    weight = size[:, None] ** -0.6 * np.r_[np.sqrt(0.02 / KNOTS_S), 7] * np.isfinite(moved[..., 0])
+    return Rows(inputs[at], arrows[at], np.nan_to_num(moved).astype("f4"), weight.astype("f4"))
+
+
+class Network:
+    def __init__(self, rows: Rows, random: Generator) -> None:
+        inputs, arrows = rows.inputs.shape[1], rows.arrows.shape[1]
+        shapes = (inputs, HIDDEN), (HIDDEN, HIDDEN), (HIDDEN, HEADS * OUTPUTS)
+        spreads = 1.2 / inputs**0.5, 1.4 / HIDDEN**0.5, 0
+        self.layers = [
+            random.normal(0, spread, shape).astype("f4")
+            for shape, spread in zip(shapes, spreads, strict=True)
+        ]
+        # The usual size of each output: far horizons and short arrows need greater weights.
+        usual = np.zeros((HEADS, OUTPUTS))
+        usual[:, :arrows] = np.outer(
+            np.r_[np.sqrt(KNOTS_S / 0.02), 1.5],
+            np.r_[1, 1, 0.8, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.4, 0.2, 0.1, 0.05, 0.2],
+        )
+        usual[-1, arrows] = 1
+        self.usual = usual.ravel().astype("f4")
+
+    def forward(self, inputs: Array) -> tuple[list[Array], Array]:
+        seen = [inputs]
+        for layer in self.layers[:-1]:
+            seen.append(np.maximum(seen[-1] @ layer, 0))
+            seen[-1][:, -1] = 1
+        return seen, (seen[-1] @ (self.layers[-1] * self.usual)).reshape(-1, HEADS, OUTPUTS)
+
+    def gradients(self, rows: Rows) -> list[Array]:
+        seen, out = self.forward(rows.inputs)
+        count = rows.arrows.shape[1]
+        error = out[..., :count] @ rows.arrows - rows.moved
+        distance = np.sqrt(error[..., 0] ** 2 + error[..., 1] ** 2 + np.float32(1e-5))
+        slope = np.zeros_like(out)
+        pull = error * (rows.weight / distance)[..., None]
+        slope[..., :count] = pull @ np.ascontiguousarray(rows.arrows.transpose(0, 2, 1))
+        misjudged = np.sign(out[:, -1, count] - np.log2(distance[:, -1]))
+        slope[:, -1, count] = 0.3 * misjudged * (rows.weight[:, -1] > 0)
+        back = slope.reshape(len(out), -1) * self.usual
+        found = []
+        for k in reversed(range(len(self.layers))):
+            found.append(seen[k].T @ back)
+            if k:
+                back = (back @ self.layers[k].T) * (seen[k] > 0)
+                back[:, -1] = 0
+        return found[::-1]
+
+    def as_source(self) -> str:
+        heads = (self.layers[-1] * self.usual).reshape(HIDDEN, HEADS, OUTPUTS).transpose(1, 0, 2)
+        values = np.concatenate([part.ravel() for part in (*self.layers[:-1], heads)])
+        lines = (",".join(f"{v:.5f}F" for v in row) + "," for row in values.reshape(-1, OUTPUTS))
+        return "\n".join(["// Written by tools/predictor_prior.py.", *lines, ""])
+
+
+def fit(rows: Rows, random: Generator, steps: int = STEPS) -> Network:
+    network = Network(rows, random)
+    means, squares = ([np.zeros_like(layer) for layer in network.layers] for _ in range(2))
+    order = random.permutation(len(rows.inputs))
+    rows = Rows(*(column[order] for column in rows))
+    with reporting(None) as report:
+        for step in range(steps):
+            first = random.integers(len(order) - BATCH)
+            batch = Rows(*(column[first : first + BATCH] for column in rows))
+            rate = RATE * min((step + 1) / 300, 1) * (1 - step / steps)
+            for layer, slope, mean, square in zip(
+                network.layers, network.gradients(batch), means, squares, strict=True
+            ):
+                mean += 0.1 * (slope - mean)
+                square += max(0.005, 1 / (step + 1)) * (slope * slope - square)
+                layer -= rate * (mean / (np.sqrt(square) + 1e-6) + 0.005 * layer)
+                # A unit that has died would otherwise leave denormal numbers, which are slow.
+                if step % 200 == 0:
+                    mean[np.abs(mean) < 1e-12] = 0
+                    square[square < 1e-20] = 0
+            report(step / steps)
+    return network
+
+
+def gather(lund: Sequence[Trial], gazecom: Sequence[Trial], random: Generator) -> Rows:
+    parts = [rows_of(example, random) for example in lessons(lund, gazecom, random)]
+    return Rows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def main(target: Path) -> None:
+    random = np.random.default_rng(material.SEED)
+    try:
+        rows = gather(trials("lund2013", "train"), trials("gazecom", "train"), random)
+    except NoDataError as reason:
+        sys.exit(str(reason))
+    target.write_text(fit(rows, random).as_source())
+    print(f"fitted to {len(rows.inputs):,} samples: {target}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else TARGET)
