@@ -1,0 +1,146 @@
+"""The C API's batch kernels, called through ctypes, against the Python API."""
+
+import ctypes
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import gazecore as gz
+from samples import METHODS, ROOT, logistic
+
+HEADER = re.sub(
+    r"/\*.*?\*/", "", (ROOT / "csrc/include/gazecore/gazecore.h").read_text(), flags=re.S
+)
+CODES = {name: int(value) for name, value in re.findall(r"GAZECORE_(\w+) = (\d+)", HEADER)}
+TYPES = {
+    "double": ctypes.c_double,
+    "size_t": ctypes.c_size_t,
+    "gazecore_status": ctypes.c_int32,
+} | {f"{kind}_t": getattr(ctypes, f"c_{kind}") for kind in ("uint8", "int32", "uint32", "int64")}
+
+
+def c_type(text):
+    return ctypes.c_void_p if "*" in text else TYPES[text.split()[0]]
+
+
+def structs(name, count=1, /, **values):
+    """An array of the header's struct, with its size set."""
+    fields = [
+        (field.split()[-1].strip("*"), c_type(line))
+        for line in re.search(rf"struct gazecore_{name} \{{(.*?);\s*\}}", HEADER, re.S)[1].split(
+            ";"
+        )
+        for field in line.split(",")
+    ]
+    array = np.zeros(
+        count,
+        np.dtype([(n, np.uintp if k is ctypes.c_void_p else k) for n, k in fields], align=True),
+    )
+    for field, value in (values | {"size": array.itemsize}).items():
+        array[field] = value.ctypes.data if isinstance(value, np.ndarray) else value
+    return array
+
+
+@pytest.fixture(scope="module")
+def c(cmake_build):
+    """Calls a function by its name, and raises its status."""
+    path = next(
+        p for p in cmake_build.rglob("*gazecore.*") if p.suffix in (".so", ".dll", ".dylib")
+    )
+    library = ctypes.CDLL(str(path))
+    library.gazecore_last_error.restype = ctypes.c_char_p
+
+    def call(name, *arguments):
+        result, parameters = re.search(
+            rf"API ([^(]*) gazecore_{name}\((.*?)\);", HEADER, re.S
+        ).groups()
+        function = getattr(library, f"gazecore_{name}")
+        function.restype, function.argtypes = c_type(result), [*map(c_type, parameters.split(","))]
+        found = function(*(a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments))
+        if result == "gazecore_status" and found:
+            raise ValueError(found, library.gazecore_last_error().decode())
+        return found
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def gaze():
+    own, _ = gz.simulate(10, 500, seed=1)
+    return gz.Recording(own.t + 3 * (own.t > 4), own.x, own.y)
+
+
+def view(gaze):
+    return structs("gaze", t=gaze.t, x=gaze.x, y=gaze.y, count=len(gaze))
+
+
+def listed(c, function, struct, *arguments):
+    count = np.zeros(1, np.uintp)
+    with pytest.raises(ValueError, match="too small"):
+        c(function, *arguments, None, 0, count)
+    c(function, *arguments, items := structs(struct, count[0]), len(items), count)
+    return items
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_labels_events_and_fits(c, gaze, method):
+    memory, size, model = np.zeros(256), np.zeros(1, np.uintp), np.zeros(1, np.uintp)
+    file = c("offline_model_file", size)
+    c("model_init", memory, memory.nbytes, file, int(size[0]), model)
+    c("detect_defaults", config := structs("detect_config"), CODES[method.upper()], int(model[0]))
+    labels, confidence = np.empty(len(gaze), np.uint8), np.empty(len(gaze), np.float32)
+    c("detect", view(gaze), config, labels, confidence)
+    found = gz.detect(gaze, method)
+    assert_array_equal(labels, found.labels)
+    assert_array_equal(confidence, found.confidence if method == "ferns" else np.nan)
+    for name in set(found.settings) & set(config.dtype.names) - {"method"}:
+        assert config[name] == found.settings[name]
+
+    events = listed(c, "find_events", "event", view(gaze), labels)
+    for name in events.dtype.names[2:]:
+        column = name if name in found.events.columns else f"{name}_deg"
+        assert_allclose(events[name], found.events[column].to_numpy())
+    fits = listed(c, "fit_saccades", "sigmoid", view(gaze), labels)
+    expected = found.events.filter(label="saccade")["fit_peak_velocity_deg_s"].to_numpy()
+    assert_allclose(np.where(fits["converged"], fits["peak_velocity_deg_s"], np.nan), expected)
+
+
+def test_the_other_kernels(c, gaze):
+    size = len(gaze)
+    a, b, mask = np.empty(size), np.empty(size), np.empty(size, bool)
+    for method in ("difference", "five_point", "savgol"):
+        c("velocity", view(gaze), CODES[method.upper()], 0.02, 2, a, b)
+        options = {"window_s": 0.02, "order": 2} if method == "savgol" else {}
+        assert_array_equal([a, b], gz.velocity(gaze, method, **options))
+    c("fill_gaps", view(gaze), 0.5, a, b)
+    assert_array_equal(a, gz.fill_gaps(gaze, 0.5).x)
+    c("to_degrees", gaze.x, size, 1, 2, 60, a)
+    assert_allclose(a, np.degrees(np.arctan((gaze.x - 1) * 2 / 60)))
+    c("hysteresis", gaze.t, gaze.x, gaze.y, size, 160, 20, mask)
+    assert_array_equal(mask, gz.kernels.hysteresis(gaze.t, gaze.x, gaze.y))
+    c("predict_ns", gaze.x, gaze.y, mask, size, 20, 1, 0.001, a, b)
+    assert_array_equal([a, b], gz.kernels.predict_ns(gaze.x, gaze.y, mask, history=20))
+    c("fit_sigmoid", gaze.t, logistic(gaze.t, 8, 0.024, 0.005), 25, 0, fit := structs("sigmoid"))
+    assert_allclose(fit[["converged", "a", "t0", "b"]].tolist(), [(1, 8, 0.024, 0.005)], 1e-6)
+
+
+def test_an_exception_becomes_a_status_with_its_words(c):
+    t, out = np.arange(50) / 100, np.empty(50)
+    swapped = t[np.r_[:20, 21, 20, 22:50]]
+    for call, words in [
+        (("set_threads", -3), "-3"),
+        (("to_degrees", t, 50, 0, 1, -60, out), "distance_cm must be a positive number, got -60"),
+        (("to_degrees", t, 2**63, 0, 1, 60, out), "more than memory"),
+        (
+            ("fill_gaps", structs("gaze", t=swapped, x=t, y=t, count=50), 1, out, out),
+            "21 is out of order",
+        ),
+    ]:
+        with pytest.raises(ValueError, match=rf"\({CODES['BAD_INPUT']}, .*{words}"):
+            c(*call)
+    with pytest.raises(ValueError, match="null"):
+        c("fill_gaps", structs("gaze", count=5), 1, out, out)
+    c("detect_defaults", config := structs("detect_config"), CODES["IVT"], None)
+    c("detect", structs("gaze"), config, None, None)
