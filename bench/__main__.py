@@ -6,7 +6,7 @@ import warnings
 
 import gazecore as gz
 
-from . import accuracy, fuhl, kinematics, native, reading, scaling, speed
+from . import accuracy, fuhl, kinematics, live, native, prediction, reading, scaling, speed
 from .data import NoDataError
 
 SECTIONS = {
@@ -17,6 +17,11 @@ SECTIONS = {
     "accuracy": accuracy.run,
     "robustness": accuracy.robustness,
     "trained": accuracy.trained,
+    "online": live.labels,
+    "push": live.speed,
+    "prediction": prediction.run,
+    "adaptation": prediction.adaptation,
+    "boehme": prediction.boehme,
     "published": fuhl.published,
     "simulator": fuhl.simulator,
     "thinning": kinematics.thinning,

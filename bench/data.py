@@ -1,6 +1,7 @@
 """The labelled corpora under GAZECORE_DATA, and synthetic gaze for when there are none."""
 
 import os
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -29,6 +30,11 @@ class NoDataError(Exception):
 class Trial:
     gaze: gz.Recording
     coders: list[NDArray[np.str_]]  # each coder's label names
+    name: str = ""
+
+    @property
+    def observer(self) -> str:
+        return re.split(r"_(?!\d+\.)", self.name)[0]
 
 
 def folder(corpus: str) -> Path:
@@ -44,7 +50,8 @@ def trials(corpus: str, split: str) -> list[Trial]:
         screen = SCREENS.get(corpus)
         gaze = gz.read(path, x=1, y=2, screen=screen, unit="px" if screen else "raw")
         labels = pl.read_csv(path, infer_schema=False).select("^label.*$")
-        found.append(Trial(gaze, [np.array(c.to_list())[gaze.source_index] for c in labels]))
+        coders = [np.array(c.to_list())[gaze.source_index] for c in labels]
+        found.append(Trial(gaze, coders, path.name))
     return found
 
 
