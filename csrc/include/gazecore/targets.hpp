@@ -1,0 +1,221 @@
+// Where a saccade is heading, given the salient places of the last few frames: Böhme et al.'s S
+// predictor, their baselines, and a successor that selects one place.
+//
+// Everything here is trivially copyable, and needs no heap, threads or exceptions. Positions are in
+// degrees and times in seconds. A call with a number that is not usable changes nothing, unless it
+// says otherwise.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+
+namespace gazecore::targets {
+
+constexpr int kMostPerFrame = 32;
+constexpr int kMostFrames = 16;
+constexpr int kMostCandidates = 160;   // in all frames together
+constexpr double kMostDegrees = 1000;  // a position beyond this is not usable
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+struct Point {
+  double x = 0, y = 0;
+};
+
+struct Candidate {
+  double x, y;
+  double strength;  // not negative, on any scale that all frames share
+};
+
+// What the eye's motion alone says of the landing point, and that guess's standard deviation.
+struct Estimate {
+  Point landing;
+  double sd_deg = 0;
+};
+
+struct Target {
+  Point at{kUnknown, kUnknown};  // NaN if no saccade is in flight
+  bool selected = false;         // whether one candidate was chosen,
+  Point candidate;               // and where that is
+};
+
+enum class Method : std::uint8_t {
+  kSelect,       // the successor
+  kMix,          // the S predictor as published
+  kMostSalient,  // the strongest candidate
+  kRandom,       // any point of the picture
+};
+
+struct Settings {
+  Method method = Method::kSelect;
+  int per_frame = 16;  // L
+  int frames = 10;     // M; L M is at most kMostCandidates
+  double rate = 0.05;  // of learning, from 0 to 1; for kMix it is the paper's β
+
+  // For kRandom: two opposite corners of the picture.
+  Point corner{-20, -15}, opposite{20, 15};
+  std::uint64_t seed = 0;
+
+  bool valid() const;
+};
+
+// What the selecting predictor weighs a candidate by.
+enum Feature : std::uint8_t {
+  kAny,           // 1: the odds of a candidate against a place that is none
+  kDistance,      // from the saccade's start, as a logarithm
+  kFoveated,      // the eye is there already
+  kStrength,      // against the strongest, as a logarithm
+  kAge,           // of the candidate's frame
+  kNovelty,       // the place has only just become salient
+  kVisited,       // the eye was there lately: inhibition of return
+  kEccentricity,  // from where this observer looks on average
+  kSideways,      // the saccade would be horizontal
+  kOnward,        // it would go the way of the one before
+  kFeatures,
+};
+
+// All that is learned about one observer: doubles only, with no padding. It starts at the
+// prior, which `python -m bench target-prior` prints.
+struct Observer {
+  double saccades = 0;  // that were learned from
+
+  // The selecting predictor.
+  std::array<double, kFeatures> preferences{-1.48, -0.68, -0.13, 0.16, -0.17,
+                                            0.35,  -0.05, 0.19,  0.98, 0.56};
+  Point center;  // the mean landing point
+  // A saccade to no candidate covers `pull` of the way to the centre, repeats `momentum` of the
+  // saccade before it, and scatters by spread_deg.
+  double pull = 0.32, momentum = 0.11, spread_deg = 3.9;
+
+  // The S predictor's B: a weight for each rank of each frame, the newest frame first. They start
+  // again from zero if L is no longer mixed_per_frame.
+  double mixed_per_frame = 0;
+  std::array<double, kMostCandidates> mix{};
+
+  // Whether every number is in its range, as it is after any learning.
+  bool valid() const;
+};
+
+// The candidates of the last M frames, the newest frame first and its strongest candidate first.
+class Frames {
+ public:
+  struct Place {
+    float x, y, strength;
+    float salient_s;  // for how long something near it had been a candidate
+  };
+
+  void add(double t, const Candidate* candidates, int count, const Settings& settings);
+  void clear() { held_ = 0; }
+
+  int held() const { return held_; }
+  double time(int age) const { return times_[slot(age)]; }
+  int count(int age) const { return counts_[slot(age)]; }
+  const Place& place(int age, int rank) const { return places_[slot(age) * per_frame_ + rank]; }
+
+ private:
+  int slot(int age) const { return (newest_ + frames_ - age) % frames_; }
+  float salient_for(double t, Point at) const;
+
+  std::array<Place, kMostCandidates> places_{};
+  std::array<double, kMostFrames> times_{};
+  std::array<std::uint8_t, kMostFrames> counts_{};
+  int per_frame_ = 1, frames_ = 1, newest_ = 0, held_ = 0;
+};
+
+// A saccade in flight, with the candidates as they were when it began.
+struct Flight {
+  double onset_s = 0;
+  Point start;
+  // The paper's C: row age * L + rank is that candidate's offset from the start. Where a frame had
+  // fewer than L, the offset is zero and the strength negative.
+  int rows = 0;
+  std::array<float, kMostCandidates> x{}, y{}, strength{}, salient_s{};
+  std::array<float, kMostFrames> age_s{};  // of each frame, against the newest
+  int per_frame = 1;
+  float strongest = 0;
+
+  bool holds(int row) const { return strength[row] >= 0; }
+  Point offset(int row) const { return {x[row], y[row]}; }
+};
+
+// The selecting predictor's memory of the scan path, and its beliefs about the saccade in flight.
+class Selector {
+ public:
+  Target begin(const Flight& flight, const Observer& observer);
+  Target refine(const Flight& flight, const Observer& observer, double t, Point now,
+                const Estimate* estimate);
+  void learn(const Flight& flight, Point landing, double rate, Observer& observer);
+
+ private:
+  struct Visit {
+    Point at;
+    double left_s = 0;
+  };
+  struct Evidence;
+
+  std::array<double, kFeatures> features(const Flight& flight, const Observer& observer,
+                                         int row) const;
+  Point drift(const Flight& flight, const Observer& observer) const;
+  Target choose(const Flight& flight, const Observer& observer, const Evidence* evidence) const;
+
+  std::array<float, kMostCandidates> odds_{};  // against a saccade to no candidate
+  std::array<Visit, 4> visits_{};              // the last fixations, the latest first
+  int visited_ = 0;
+  Point previous_;  // the saccade before
+  Point seen_;      // the last sample of this one, and its time
+  double seen_s_ = 0;
+};
+
+class Predictor {
+ public:
+  // Returns false, and changes nothing, unless the settings are valid. Otherwise it resets.
+  bool configure(const Settings& settings);
+  const Settings& settings() const { return settings_; }
+
+  // Returns false, and changes nothing, unless the observer is valid.
+  bool set_observer(const Observer& observer);
+  const Observer& observer() const { return observer_; }
+
+  // A frame appeared at time t. Its L strongest usable candidates are kept, in whatever order they
+  // come. With none the screen is blank, and earlier frames are forgotten, as they are when time
+  // runs backwards. A still image needs one call.
+  void give_frame(double t, const Candidate* candidates, int count);
+  bool has_candidates() const { return frames_.held() > 0; }
+
+  // A saccade left `start` at time t. One that is in flight is abandoned, whatever the arguments.
+  Target begin(double t, Point start);
+
+  // The eye is at `now`. Only kSelect changes its mind; without a usable `estimate` it makes a
+  // rough one of its own. Frames given since begin() wait for the next saccade.
+  Target refine(double t, Point now, const Estimate* estimate = nullptr);
+
+  // The paper's ideal predictor, which needs hindsight: the candidate that is nearest to the
+  // landing point. Call it before end().
+  Target ideal(Point landing) const;
+
+  // Learns from the saccade, or abandons it if the landing point is not usable.
+  void end(Point landing);
+  void abandon() { target_ = {}; }
+
+  // Forgets frames, the scan path and the saccade in flight, but not the observer.
+  void reset();
+
+  bool in_flight() const { return target_.at.x == target_.at.x; }
+  const Target& target() const { return target_; }
+
+ private:
+  void gather(double t, Point start);
+  Point mixed() const;
+  template <class Cost>
+  Target cheapest(Cost cost) const;
+
+  Settings settings_;
+  Observer observer_;
+  Frames frames_;
+  Flight flight_;
+  Selector selector_;
+  Target target_;
+  std::uint64_t draws_ = 0;
+};
+
+}  // namespace gazecore::targets

@@ -1,0 +1,59 @@
+#include "gazecore/targets.hpp"
+#include "predict/target_math.hpp"
+
+namespace gazecore::targets {
+namespace {
+
+constexpr double kSamePlaceDeg = 1;
+constexpr double kLongestS = 60;
+
+}  // namespace
+
+void Frames::add(double t, const Candidate* candidates, int count, const Settings& settings) {
+  if (!usable_time(t)) return;
+  if (held_ > 0 && t < time(0)) clear();
+  if (held_ == 0) {
+    per_frame_ = settings.per_frame;
+    frames_ = settings.frames;
+    newest_ = 0;
+  }
+
+  // An insertion sort, which keeps equals in their order.
+  std::array<Place, kMostPerFrame + 1> best{};
+  int kept = 0;
+  for (int i = 0; candidates != nullptr && i < count; ++i) {
+    const Candidate& one = candidates[i];
+    if (!usable({one.x, one.y}) || !(one.strength >= 0 && one.strength <= 1e38)) continue;
+    const Place place{static_cast<float>(one.x), static_cast<float>(one.y),
+                      static_cast<float>(one.strength), 0};
+    int rank = kept;
+    for (; rank > 0 && best[rank - 1].strength < place.strength; --rank)
+      best[rank] = best[rank - 1];
+    best[rank] = place;
+    if (kept < per_frame_) ++kept;
+  }
+  if (kept == 0) return clear();
+  for (int i = 0; i < kept; ++i) best[i].salient_s = salient_for(t, {best[i].x, best[i].y});
+
+  newest_ = (newest_ + 1) % frames_;
+  if (held_ < frames_) ++held_;
+  times_[newest_] = t;
+  counts_[newest_] = static_cast<std::uint8_t>(kept);
+  for (int i = 0; i < kept; ++i) places_[newest_ * per_frame_ + i] = best[i];
+}
+
+float Frames::salient_for(double t, Point at) const {
+  double longest = 0;
+  for (int age = 0; age < held_; ++age) {
+    const Place* places = &place(age, 0);
+    const double since = t - time(age);
+    for (int rank = 0, n = count(age); rank < n; ++rank) {
+      const Place& old = places[rank];
+      if (squared(at - Point{old.x, old.y}) > square(kSamePlaceDeg)) continue;
+      longest = bounded(since + old.salient_s, longest, kLongestS);
+    }
+  }
+  return static_cast<float>(longest);
+}
+
+}  // namespace gazecore::targets

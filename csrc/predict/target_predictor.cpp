@@ -1,0 +1,150 @@
+// The life of a saccade, the S predictor and the baselines.
+#include <type_traits>
+
+#include "gazecore/targets.hpp"
+#include "predict/line_search.hpp"
+#include "predict/target_math.hpp"
+#include "runtime/random.hpp"
+
+namespace gazecore::targets {
+
+static_assert(std::is_trivially_copyable_v<Predictor> && sizeof(Predictor) <= 8192);
+static_assert(sizeof(Observer) == (7 + kFeatures + kMostCandidates) * sizeof(double));
+
+bool Settings::valid() const {
+  return method <= Method::kRandom && per_frame >= 1 && per_frame <= kMostPerFrame && frames >= 1 &&
+         frames <= kMostFrames && per_frame * frames <= kMostCandidates && rate >= 0 && rate <= 1 &&
+         usable(corner) && usable(opposite);
+}
+
+bool Observer::valid() const {
+  bool sound = saccades >= 0 && within(saccades, 0x1p53) && usable(center) && within(pull, 1) &&
+               within(momentum, 1) && spread_deg >= kLeastSpreadDeg &&
+               spread_deg <= kMostSpreadDeg && mixed_per_frame >= 0 &&
+               mixed_per_frame <= kMostPerFrame;
+  for (const double weight : preferences) sound = sound && within(weight, kMostPreference);
+  for (const double weight : mix) sound = sound && within(weight, kMostMix);
+  return sound;
+}
+
+bool Predictor::configure(const Settings& settings) {
+  if (!settings.valid()) return false;
+  settings_ = settings;
+  reset();
+  return true;
+}
+
+bool Predictor::set_observer(const Observer& observer) {
+  if (!observer.valid()) return false;
+  observer_ = observer;
+  return true;
+}
+
+void Predictor::reset() {
+  frames_.clear();
+  selector_ = {};
+  draws_ = 0;
+  abandon();
+}
+
+void Predictor::give_frame(double t, const Candidate* candidates, int count) {
+  frames_.add(t, candidates, count, settings_);
+}
+
+void Predictor::gather(double t, Point start) {
+  flight_.onset_s = t;
+  flight_.start = start;
+  flight_.per_frame = settings_.per_frame;
+  flight_.rows = frames_.held() * settings_.per_frame;
+  flight_.strongest = 0;
+  for (int age = 0, row = 0; age < frames_.held(); ++age) {
+    flight_.age_s[age] = static_cast<float>(frames_.time(0) - frames_.time(age));
+    const auto since = static_cast<float>(bounded(t - frames_.time(age), 0, 1e6));
+    for (int rank = 0; rank < settings_.per_frame; ++rank, ++row) {
+      flight_.x[row] = flight_.y[row] = 0;
+      flight_.strength[row] = -1;
+      if (rank >= frames_.count(age)) continue;
+      const Frames::Place& place = frames_.place(age, rank);
+      flight_.x[row] = static_cast<float>(place.x - start.x);
+      flight_.y[row] = static_cast<float>(place.y - start.y);
+      flight_.strength[row] = place.strength;
+      flight_.salient_s[row] = place.salient_s + since;
+      if (place.strength > flight_.strongest) flight_.strongest = place.strength;
+    }
+  }
+}
+
+Point Predictor::mixed() const {
+  Point sum;
+  if (observer_.mixed_per_frame != settings_.per_frame) return flight_.start;
+  for (int row = 0; row < flight_.rows; ++row) sum = sum + flight_.offset(row) * observer_.mix[row];
+  return flight_.start + sum;
+}
+
+// The first candidate with the least cost(row), or the start if there is none.
+template <class Cost>
+Target Predictor::cheapest(Cost cost) const {
+  int best = -1;
+  for (int row = 0; row < flight_.rows; ++row) {
+    if (flight_.holds(row) && (best < 0 || cost(row) < cost(best))) best = row;
+  }
+  if (best < 0) return {flight_.start, false, {}};
+  const Point at = flight_.start + flight_.offset(best);
+  return {at, true, at};
+}
+
+Target Predictor::begin(double t, Point start) {
+  abandon();
+  if (!usable_time(t) || !usable(start)) return target_;
+  gather(t, start);
+  switch (settings_.method) {
+    case Method::kSelect:
+      target_ = selector_.begin(flight_, observer_);
+      break;
+    case Method::kMix:
+      target_.at = mixed();
+      break;
+    case Method::kMostSalient:
+      target_ = cheapest([&](int row) { return -flight_.strength[row]; });
+      break;
+    case Method::kRandom: {
+      Random random(settings_.seed, draws_++);
+      target_.at.x = random.uniform(settings_.corner.x, settings_.opposite.x);
+      target_.at.y = random.uniform(settings_.corner.y, settings_.opposite.y);
+    }
+  }
+  return target_;
+}
+
+Target Predictor::refine(double t, Point now, const Estimate* estimate) {
+  if (in_flight() && settings_.method == Method::kSelect && usable_time(t) && usable(now)) {
+    target_ = selector_.refine(flight_, observer_, t, now, estimate);
+  }
+  return target_;
+}
+
+Target Predictor::ideal(Point landing) const {
+  if (!in_flight() || !usable(landing)) return {};
+  return cheapest([&](int row) { return squared(flight_.start + flight_.offset(row) - landing); });
+}
+
+void Predictor::end(Point landing) {
+  const bool learns = in_flight() && usable(landing);
+  abandon();
+  if (!learns) return;
+  if (settings_.method == Method::kSelect) {
+    selector_.learn(flight_, landing, settings_.rate, observer_);
+  } else if (settings_.method == Method::kMix) {
+    const Point error = landing - mixed();
+    if (observer_.mixed_per_frame != settings_.per_frame) observer_.mix = {};
+    observer_.mixed_per_frame = settings_.per_frame;
+    predict::line_search_update(flight_.x.data(), flight_.y.data(), observer_.mix.data(),
+                                flight_.rows, error.x, error.y, settings_.rate);
+    for (double& weight : observer_.mix) weight = bounded(weight, -kMostMix, kMostMix);
+  } else {
+    return;
+  }
+  observer_.saccades += 1;
+}
+
+}  // namespace gazecore::targets
