@@ -18,8 +18,8 @@ void invariants_of(FrameAt frame_at, Index count, FrameSize size, Invariants out
   const Index area = size.width * size.height, per_frame = bands.count();
   run_tasks(count * per_frame, 3 * count * area, [&](Index task) {
     const Index i = task / per_frame, at = i * area;
-    simd::kernels().tensor_rows({plane(i - 1), plane(i), plane(i + 1), 1},
-                                bands[task % per_frame], out.h + at, out.s + at, out.k + at);
+    simd::kernels().tensor_rows({plane(i - 1), plane(i), plane(i + 1), 1}, bands[task % per_frame],
+                                out.h + at, out.s + at, out.k + at);
   });
 }
 

@@ -19,6 +19,7 @@ void fill_row(Index first, Index n, Index width, float* __restrict out, Value va
   const Index start = first < 0 ? -first : 0, stop = width - first < n ? width - first : n;
   for (Index i = start; i < stop; ++i) out[i] = value(first + i);
   for (Index i = 0; i < start; ++i) out[i] = value(0);
+  // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): it loses the caller's bound on n
   for (Index i = stop; i < n; ++i) out[i] = value(width - 1);
 }
 

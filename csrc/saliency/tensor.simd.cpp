@@ -92,7 +92,9 @@ class Strip {
 
   Tensor smooth_across(Index r, Index i) const {
     const auto of = [&](int c) {
-      return five_taps(columns_[r][c] + i, [](auto... taps) { return binomial(taps...); });
+      const float* p = columns_[r][c] + i;
+      return binomial(load<Floats>(p), load<Floats>(p + 1), load<Floats>(p + 2),
+                      load<Floats>(p + 3), load<Floats>(p + 4));
     };
     return {of(0), of(1), of(2), of(3), of(4), of(5)};
   }
