@@ -1,0 +1,53 @@
+"""Whether a video file is as long as it says. Decoders stop at a cut without a word."""
+
+from pathlib import Path
+from typing import IO
+
+_MOST_PARTS = 100_000
+
+
+def missing_bytes(path: Path) -> int:
+    """How much an AVI, MP4, QuickTime or Matroska file lacks; 0 for other formats."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        start = file.read(8)
+        if start[:4] == b"\x1aE\xdf\xa3":
+            return max(_matroska_end(file) - size, 0)
+        if start[:4] != b"RIFF" and start[4:] != b"ftyp":
+            return 0
+        end = 0
+        for _ in range(_MOST_PARTS):
+            file.seek(end)
+            length = _part_length(file.read(16), riff=start[:4] == b"RIFF")
+            end += length
+            if not length or end >= size:
+                break
+    return max(end - size, 0)
+
+
+def _part_length(head: bytes, *, riff: bool) -> int:
+    """Of a top-level chunk or box; 0 if it does not say, as when it was written to a pipe."""
+    if riff:
+        length = int.from_bytes(head[4:8], "little")
+        return length + 8 if head[:4] == b"RIFF" and 0 < length < 0xFFFFFFFF else 0
+    if head[4:8] not in (b"ftyp", b"moov", b"mdat", b"moof", b"free", b"wide", b"uuid", b"sidx"):
+        return 0
+    length = int.from_bytes(head[:4], "big")
+    return int.from_bytes(head[8:], "big") if length == 1 else length
+
+
+def _matroska_end(file: IO[bytes]) -> int:
+    """The header and the segment each have four bytes of name, and a size of varying width."""
+    end = 0
+    for _ in range(2):
+        file.seek(end + 4)
+        head = file.read(8)
+        if len(head) < 8 or head[0] == 0:
+            return 0
+        width = 9 - head[0].bit_length()
+        unknown = (1 << 7 * width) - 1
+        length = int.from_bytes(head[:width], "big") & unknown
+        if length == unknown:
+            return 0
+        end += 4 + width + length
+    return end
