@@ -6,7 +6,7 @@ import warnings
 
 import gazecore as gz
 
-from . import accuracy, fuhl, kinematics, native, reading, scaling, speed
+from . import accuracy, fuhl, kinematics, native, reading, saliency, scaling, speed, targets
 from .data import NoDataError
 
 SECTIONS = {
@@ -21,6 +21,9 @@ SECTIONS = {
     "simulator": fuhl.simulator,
     "thinning": kinematics.thinning,
     "metodiev": kinematics.metodiev,
+    "saliency": saliency.run,
+    "targets": targets.run,
+    "target-prior": targets.prior,
 }
 
 

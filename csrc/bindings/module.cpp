@@ -11,6 +11,7 @@ void register_events(pybind11::module_& m);
 void register_ferns(pybind11::module_& m);
 void register_simulate(pybind11::module_& m);
 void register_parse(pybind11::module_& m);
+void register_saliency(pybind11::module_& m);
 
 }  // namespace gazecore::bindings
 
@@ -27,4 +28,6 @@ PYBIND11_MODULE(_core, m) {
   register_ferns(ferns);
   auto parse = m.def_submodule("parse");
   register_parse(parse);
+  auto saliency = m.def_submodule("saliency");
+  register_saliency(saliency);
 }

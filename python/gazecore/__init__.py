@@ -9,6 +9,7 @@
 """
 
 from . import _core, kernels
+from ._candidates import CandidateFinder, find_candidates
 from ._core import GazecoreError
 from ._detect import detect
 from ._detection import Detection
@@ -28,6 +29,7 @@ from .io import read
 __version__ = _core.version()
 
 __all__ = [
+    "CandidateFinder",
     "Detection",
     "GazecoreError",
     "MainSequence",
@@ -37,6 +39,7 @@ __all__ = [
     "Screen",
     "detect",
     "fill_gaps",
+    "find_candidates",
     "fit_saccades",
     "get_simd",
     "get_threads",

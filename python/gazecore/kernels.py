@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 from . import _core
 from ._core import SigmoidFit
+from ._tensor import tensor_invariants
 from ._types import whole
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "saccade_profile"]
+__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "saccade_profile", "tensor_invariants"]
 
 
 def hysteresis(

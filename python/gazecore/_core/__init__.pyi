@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import ferns as ferns
 from . import parse as parse
+from . import saliency as saliency
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.intp]

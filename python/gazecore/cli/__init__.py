@@ -10,12 +10,14 @@ from .. import __version__
 from .._core import GazecoreError
 from ._analyze import analyze
 from ._info import info
+from ._predict import predict
+from ._render import render
 from ._score import score
 from ._simulate import simulate
 from ._train import train
 
 _app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (analyze, info, simulate, train, score):
+for _command in (analyze, info, simulate, train, score, predict, render):
     _app.command()(_command)
 
 
