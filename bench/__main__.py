@@ -6,7 +6,19 @@ import warnings
 
 import gazecore as gz
 
-from . import accuracy, fuhl, kinematics, live, native, prediction, reading, scaling, speed
+from . import (
+    accuracy,
+    fuhl,
+    kinematics,
+    live,
+    native,
+    prediction,
+    reading,
+    saliency,
+    scaling,
+    speed,
+    targets,
+)
 from .data import NoDataError
 
 SECTIONS = {
@@ -26,6 +38,9 @@ SECTIONS = {
     "simulator": fuhl.simulator,
     "thinning": kinematics.thinning,
     "metodiev": kinematics.metodiev,
+    "saliency": saliency.run,
+    "targets": targets.run,
+    "target-prior": targets.prior,
 }
 
 

@@ -12,6 +12,7 @@ void register_ferns(pybind11::module_& m);
 void register_simulate(pybind11::module_& m);
 void register_stream(pybind11::module_& m);
 void register_parse(pybind11::module_& m);
+void register_saliency(pybind11::module_& m);
 
 }  // namespace gazecore::bindings
 
@@ -30,4 +31,6 @@ PYBIND11_MODULE(_core, m) {
   register_stream(stream);
   auto parse = m.def_submodule("parse");
   register_parse(parse);
+  auto saliency = m.def_submodule("saliency");
+  register_saliency(saliency);
 }

@@ -12,12 +12,20 @@ import numpy as np
 
 from . import _core
 from ._core import SigmoidFit
+from ._tensor import tensor_invariants
 from ._types import positive, whole
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "predict_ns", "saccade_profile"]
+__all__ = [
+    "SigmoidFit",
+    "fit_sigmoid",
+    "hysteresis",
+    "predict_ns",
+    "saccade_profile",
+    "tensor_invariants",
+]
 
 
 def hysteresis(
