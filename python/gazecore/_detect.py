@@ -10,7 +10,7 @@ from ._model import Model
 from ._recording import Recording
 from ._types import Labels, flag, instance, one_of, positive, read_only
 
-Method: TypeAlias = Literal["ferns", "hysteresis", "ivt", "idt", "engbert"]
+Method: TypeAlias = Literal["ferns", "hysteresis", "ivt", "idt", "engbert", "wavelet", "wavelet3d"]
 
 DEFAULT_METHOD: Method = "ferns"
 _BLINKS = {"min_blink_s": 0.03, "max_blink_s": 0.7, "blink_margin_s": 0.15}
@@ -36,7 +36,28 @@ DEFAULTS: dict[Method, dict[str, float]] = {
         "min_saccade_s": 0.012,
         "min_fixation_s": 0.02,
     },
+    "wavelet": {
+        "min_span_s": 0.01,
+        "max_span_s": 0.1,
+        "alpha": 0.01,
+        "factor": 6.0,
+        "min_amplitude_deg": 0.3,
+        "min_saccade_s": 0.0,
+        "min_fixation_s": 0.02,
+        "pursuit": True,
+        "min_pursuit_deg": 1.5,
+        "min_pursuit_deg_s": 0.5,
+    },
+    "wavelet3d": {
+        "frame_rate_hz": 30.0,
+        "pixel_deg": 1.28,
+        "cell_deg": 1.28,
+        "span_s": 0.1,
+        "alpha": 0.05,
+    },
 }
+# Zero turns these off, as it does every duration.
+_OPTIONAL = ("alpha", "min_amplitude_deg", "min_pursuit_deg", "min_pursuit_deg_s")
 
 
 def detect(
@@ -50,8 +71,9 @@ def detect(
 
     "ferns" needs no tuning. It takes a `model` in place of the default one, and `pursuit=False` for
     still stimuli. The other methods are "hysteresis" (Böhme et al.), "ivt", "idt" (Salvucci and
-    Goldberg) and "engbert" (Engbert and Kliegl). `options` replace their settings, which are in
-    degrees and seconds; the result's `settings` lists them all.
+    Goldberg), "engbert" (Engbert and Kliegl), and Duchowski's "wavelet" and frame-based
+    "wavelet3d". `options` replace their settings, which are in degrees and seconds; the result's
+    `settings` lists them all.
 
     >>> gaze = Recording([0, 0.02, 0.04, 0.06], [0, 0, 5, 5], [0, 0, 0, 0])
     >>> found = detect(gaze, "ivt", threshold_deg_s=50)
@@ -83,7 +105,7 @@ def settle(method: str, options: dict[str, float]) -> dict[str, float]:
         settings[name] = (
             flag(name, value)
             if isinstance(settings[name], bool)
-            else positive(name, value, or_zero=is_duration)
+            else positive(name, value, or_zero=is_duration or name in _OPTIONAL)
         )
     return settings
 
@@ -95,6 +117,10 @@ def _label(gaze: Recording, method: Method, settings: dict[str, float]) -> Label
         return _core.detect_idt(view, blinks, **settings)
     if method == "engbert":
         return _core.detect_engbert(view, blinks, **settings)
+    if method == "wavelet":
+        return _core.wavelet.detect_series(view, blinks, **settings)
+    if method == "wavelet3d":
+        return _core.wavelet.detect_frames(view, blinks, **settings)
     if method == "ivt":
         settings["high_deg_s"] = settings["low_deg_s"] = settings.pop("threshold_deg_s")
     return _core.detect_by_speed(view, blinks, **settings)

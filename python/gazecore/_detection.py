@@ -78,6 +78,11 @@ class Detection:
             self._gaze, self._labels, self._names, grid=True, confidence=self._confidence
         )
 
+    def _as_fixation(self, *names: str) -> Labels:
+        """The core's code of fixation for the samples of these names, and of loss for the rest."""
+        codes = [NAMES.index("fixation" if name in names else "lost") for name in self._names]
+        return np.array(codes, np.uint8)[self._labels]
+
     @cached_property
     def samples(self) -> pl.DataFrame:
         """One row for each sample, with its position, speed and label."""

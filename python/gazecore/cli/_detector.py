@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 from .._core import GazecoreError
-from .._detect import Method, settle
+from .._detect import DEFAULTS, Method, settle
 from .._model import Model
 from .._recording import Recording
 from ..io import read
@@ -41,8 +41,11 @@ def detector_options(
 ) -> dict[str, Any]:
     """The keyword arguments of `detect`."""
     with usage_errors():
-        if method != "ferns" and (model or no_pursuit):
-            raise GazecoreError(f"--model and --no-pursuit belong to ferns, not to {method}")
+        if (model and method != "ferns") or (no_pursuit and "pursuit" not in DEFAULTS[method]):
+            raise GazecoreError(
+                "--model and --no-pursuit belong to ferns, and the latter also to wavelet; "
+                f"not to {method}"
+            )
         options = dict(map(_setting, settings or [])) | ({"pursuit": False} if no_pursuit else {})
         checked: dict[str, Any] = settle(method, options)
     return checked | ({"model": Model.load(model)} if model else {})

@@ -1,0 +1,44 @@
+// The stretches of gaze between saccades, which PARIMA models and regions of attention merge.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "gazecore/signal.hpp"
+#include "signal/tracked.hpp"
+
+namespace gazecore {
+
+// The runs of tracked samples that are labelled kFixation.
+inline std::vector<TrackedRun> fixation_runs(const Gaze& gaze, const std::uint8_t* labels) {
+  std::vector<TrackedRun> found;
+  for (const TrackedRun& run : tracked_runs(gaze)) {
+    const std::uint8_t *stop = labels + run.start, *end = labels + run.stop;
+    for (auto* start = std::find(stop, end, kFixation); start != end;
+         start = std::find(stop, end, kFixation)) {
+      stop = std::find_if(start, end, [](std::uint8_t label) { return label != kFixation; });
+      found.push_back({{start - labels, stop - labels}, run.block});
+    }
+  }
+  return found;
+}
+
+inline double duration_of(const Gaze& gaze, const TrackedRun& run) {
+  return gaze.time_at_edge(run.stop, gaze.block(run.block).stop) - gaze.t[run.start];
+}
+
+// The centroid of tracked samples. It is summed in order, so that what is decided by it is the same
+// on every target.
+inline Point ordered_centroid(const Gaze& gaze, Span span) {
+  const auto mean = [&](const double* v) {
+    return std::accumulate(v + span.start, v + span.stop, 0.0) / static_cast<double>(span.size());
+  };
+  return {mean(gaze.x), mean(gaze.y)};
+}
+
+inline double squared_distance(Point a, Point b) {
+  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
+}
+
+}  // namespace gazecore
