@@ -32,7 +32,7 @@ def event_table(
     def codes(*wanted: str) -> list[int]:
         return [code for code, name in enumerate(names) if name in wanted]
 
-    axes = _axes(gaze)
+    axes = axes_of(gaze)
     # Raw gaze has nothing in degrees, and so gets the same columns with nothing in them.
     x, y = axes["deg"] = axes.get("deg") or (np.full(len(gaze), np.nan),) * 2
     events = _core.Events(gaze._view(x, y), labels)
@@ -105,7 +105,7 @@ def fit_columns(fits: Columns, fitted: NDArray[np.bool_]) -> dict[str, NDArray[A
 def sample_table(gaze: Recording, labels: Labels, names: tuple[str, ...]) -> pl.DataFrame:
     sizes = np.diff(gaze._edges)
     columns = {"time_s": gaze.t, **block_columns(gaze, np.repeat(np.arange(len(sizes)), sizes))}
-    for unit, (x, y) in _axes(gaze).items():
+    for unit, (x, y) in axes_of(gaze).items():
         columns |= {f"x_{unit}": x, f"y_{unit}": y}
     if gaze.unit != "raw":
         vx, vy = velocity(gaze)
@@ -115,7 +115,7 @@ def sample_table(gaze: Recording, labels: Labels, names: tuple[str, ...]) -> pl.
     return table(columns | {"label": spelled(labels, names)})
 
 
-def _axes(gaze: Recording) -> dict[str, tuple[Floats, Floats]]:
+def axes_of(gaze: Recording) -> dict[str, tuple[Floats, Floats]]:
     """Positions in the recording's own unit, and in degrees if it has a scale."""
     axes: dict[str, tuple[Floats, Floats]] = {gaze.unit: (gaze.x, gaze.y)}
     return axes if gaze.unit == "raw" else axes | {"deg": gaze.degrees()}

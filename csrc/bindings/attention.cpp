@@ -1,0 +1,77 @@
+#include "gazecore/attention.hpp"
+
+#include "bindings/arrays.hpp"
+
+namespace gazecore::bindings {
+namespace {
+
+py::tuple densest_center(py::handle xs, py::handle ys, py::handle weights, double radius) {
+  const Doubles x = column(xs, "x"), y = column(ys, "y"), weight = column(weights, "weights");
+  require_length("x", x.size(), "y", y.size());
+  require_length("x", x.size(), "weights", weight.size());
+  const Index i = without_gil(
+      [&] { return densest_point(x.data(), y.data(), weight.data(), x.size(), radius); });
+  return py::make_tuple(i < 0 ? kNaN : x.data()[i], i < 0 ? kNaN : y.data()[i]);
+}
+
+py::dict regions(const HeldGaze& gaze, const Labels& labels, double merge_deg, double min_dwell_s,
+                 double radius_deg, double revisit_deg) {
+  require_length("labels", labels.size(), "the recording", gaze.size);
+  const std::vector<Region> found = without_gil([&] {
+    return attention_regions(gaze, labels.data(),
+                             {merge_deg, min_dwell_s, radius_deg, revisit_deg});
+  });
+  py::dict columns;
+  columns["block"] = gather(found, [](auto& r) { return r.block; });
+  columns["start"] = gather(found, [](auto& r) { return r.span.start; });
+  columns["stop"] = gather(found, [](auto& r) { return r.span.stop; });
+  columns["onset_s"] = gather(found, [](auto& r) { return r.onset_s; });
+  columns["offset_s"] = gather(found, [](auto& r) { return r.offset_s; });
+  columns["dwell_s"] = gather(found, [](auto& r) { return r.dwell_s; });
+  columns["clusters"] = gather(found, [](auto& r) { return r.clusters; });
+  columns["samples"] = gather(found, [](auto& r) { return r.samples; });
+  columns["densest"] = gather(found, [](auto& r) { return r.densest; });
+  columns["place"] = gather(found, [](auto& r) { return r.place; });
+  return columns;
+}
+
+py::tuple spreads(const HeldGaze& gaze, const Labels& labels, const Indices& start,
+                  const Indices& stop) {
+  require_length("labels", labels.size(), "the recording", gaze.size);
+  const std::vector<Span> spans = to_spans(start, stop, gaze.size);
+  std::vector<Spread> found;
+  without_gil([&] {
+    found.reserve(spans.size());
+    for (const Span span : spans) found.push_back(fixation_spread(gaze, labels.data(), span));
+  });
+  return py::make_tuple(gather(found, [](auto& s) { return s.mean.x; }),
+                        gather(found, [](auto& s) { return s.mean.y; }),
+                        gather(found, [](auto& s) { return s.rms; }));
+}
+
+Array<std::uint8_t> foveated(const Array<std::uint8_t>& frame, double x, double y,
+                             double x_px_per_deg, double y_px_per_deg, double region_deg,
+                             double falloff) {
+  if (frame.ndim() != 3) throw Error("the frame must have rows, columns and channels");
+  const Index rows = frame.shape(0), columns = frame.shape(1), channels = frame.shape(2);
+  Array<std::uint8_t> out({rows, columns, channels});
+  std::uint8_t* to = out.mutable_data();
+  without_gil([&] {
+    foveate(frame.data(), rows, columns, channels,
+            {{x, y}, {x_px_per_deg, y_px_per_deg}, region_deg, falloff}, to);
+  });
+  return out;
+}
+
+}  // namespace
+
+void register_attention(py::module_& m) {
+  m.def("densest_center", &densest_center, "x"_a, "y"_a, "weights"_a, "radius"_a);
+  m.def("regions", &regions, "gaze"_a, "labels"_a, "merge_deg"_a, "min_dwell_s"_a, "radius_deg"_a,
+        "revisit_deg"_a);
+  m.def("spreads", &spreads, "gaze"_a, "labels"_a, "start"_a, "stop"_a);
+  m.def("foveate", &foveated, "frame"_a, "x"_a, "y"_a, "x_px_per_deg"_a, "y_px_per_deg"_a,
+        "region_deg"_a, "falloff"_a);
+}
+
+}  // namespace gazecore::bindings
