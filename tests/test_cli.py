@@ -26,7 +26,7 @@ def test_analyze_writes_what_the_api_gives(cli, out):
     status, text = cli("analyze", EXAMPLE, *SCREEN, "--out", out)
     assert status == 0
     assert "5,000 samples at 500 Hz" in text
-    assert listing(out) == ["events.csv", "quality.csv", "run.json", "samples.csv"]
+    assert listing(out) == ["events.csv", "quality.csv", "regions.csv", "run.json", "samples.csv"]
     run = json.loads((out / "run.json").read_text())
     gaze = gz.read(
         EXAMPLE, screen=gz.Screen(**run["settings"]["screen"]), **run["settings"]["read"]
@@ -36,6 +36,7 @@ def test_analyze_writes_what_the_api_gives(cli, out):
         ("events", found.events),
         ("samples", found.samples),
         ("quality", gz.quality(found)),
+        ("regions", gz.attention_regions(found)),
     ):
         assert_frame_equal(pl.read_csv(out / f"{name}.csv", schema=table.schema), table)
     assert run["version"] == gz.__version__
@@ -53,14 +54,27 @@ def test_flags_reach_the_detector_and_the_record(cli, out):
     assert run["recording"]["repairs"] == {"filled_samples": 59}
 
 
+def test_the_wavelet_detector_can_do_without_pursuit(cli, file, out):
+    path = file("time_ms,x_deg,y_deg\n" + "".join(f"{k * 10},{k / 10},0\n" for k in range(99)))
+    for flags, label in (((), "pursuit"), (("--no-pursuit",), "fixation")):
+        assert cli("analyze", path, "--method", "wavelet", *flags, "--out", out)[0] == 0
+        assert pl.read_csv(out / "events.csv")["label"].to_list() == [label]
+
+
 def test_parquet_replaces_an_earlier_runs_csv(cli, out):
     cli("analyze", EXAMPLE, *SCREEN, "--out", out)
     cli("analyze", EXAMPLE, *SCREEN, "--out", out, "--samples-format", "parquet")
-    assert listing(out) == ["events.csv", "quality.csv", "run.json", "samples.parquet"]
+    assert listing(out) == [
+        "events.csv",
+        "quality.csv",
+        "regions.csv",
+        "run.json",
+        "samples.parquet",
+    ]
     assert pl.read_parquet(out / "samples.parquet").height == 5000
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "wavelet3d"])
 @pytest.mark.parametrize(
     "rows", ["0,1,1\n", "0,,\n2,,\n4,,\n", "0,1,1\n2,1,1\n2,inf,1\n1,1,1\n"], ids=repr
 )
@@ -83,6 +97,7 @@ def test_awkward_recordings_are_analysed(cli, file, out, rows, method):
         ((EXAMPLE, "--method", "magic"), 2, "magic"),
         ((EXAMPLE, "--set", "speed=3"), 2, "speed"),
         ((EXAMPLE, "--set", "speed"), 2, "NAME=NUMBER"),
+        ((EXAMPLE, "--merge-deg", "-1"), 2, "--merge-deg"),
         ((EXAMPLE, "--rate-hz", "0"), 2, "--rate-hz"),
     ],
 )
@@ -159,4 +174,4 @@ def test_optional_outputs_come_and_go(cli, file, out):
     assert {"events.json", "events.tsv", "messages.csv", "tracker_events.csv"} < set(listing(out))
     assert pl.read_csv(out / "messages.csv")["text"][-1] == "'=1+1"
     cli("analyze", EXAMPLE, *SCREEN, "--out", out)
-    assert listing(out) == ["events.csv", "quality.csv", "run.json", "samples.csv"]
+    assert listing(out) == ["events.csv", "quality.csv", "regions.csv", "run.json", "samples.csv"]

@@ -10,6 +10,8 @@ from typing import Any, Literal, TypeAlias
 import polars as pl
 
 from . import _core
+from ._areas import measure_areas
+from ._attention import MERGE_DEG, attention_regions
 from ._detect import DEFAULT_METHOD, Method, detect
 from ._detection import Detection
 from ._kinematics import saccades_between
@@ -19,6 +21,7 @@ from ._quality import quality
 from ._screen import Screen
 from ._signal import fill_gaps
 from .io import read, read_fixations
+from .io._areas import read_areas
 from .io._bids_events import bids_writers
 from .io._dispatch import blaming
 from .io._write import Writer, as_csv, as_json, write_files
@@ -29,6 +32,7 @@ RUN_FORMAT = 1
 _OPTIONAL_OUTPUTS = {
     *("samples.csv", "samples.parquet", "messages.csv", "tracker_events.csv"),
     *("saccades.csv", "events.tsv", "events.json"),
+    *("regions.csv", "areas.csv", "transitions.csv"),
 }
 
 
@@ -46,6 +50,8 @@ class Job:
     samples_format: SamplesFormat = "csv"
     fixations: Path | None = None
     bids: bool = False
+    merge_deg: float = MERGE_DEG
+    areas: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -55,9 +61,11 @@ class Analysis:
     quality: pl.DataFrame
     main_sequence: MainSequence
     outputs: list[str]
+    regions: pl.DataFrame | None  # raw gaze has no degrees to merge by
 
 
 def analyze(path: Path, folder: Path, job: Job) -> Analysis:
+    areas = None if job.areas is None else read_areas(job.areas)
     gaze = recorded = read(path, screen=job.screen, **job.reading)
     with blaming(path):
         if job.fill_gaps_s:
@@ -73,6 +81,14 @@ def analyze(path: Path, folder: Path, job: Job) -> Analysis:
     elif job.samples_format == "parquet":
         writers["samples.parquet"] = found.samples.write_parquet
     writers["quality.csv"] = as_csv(blocks)
+    regions = None
+    if gaze.unit != "raw":
+        regions = attention_regions(found, merge_deg=job.merge_deg)
+        writers["regions.csv"] = as_csv(regions)
+    if areas is not None:
+        with blaming(job.areas):
+            dwell, transitions = measure_areas(found, areas)
+        writers |= {"areas.csv": as_csv(dwell), "transitions.csv": as_csv(transitions)}
     for name, table in (("messages", gaze.messages), ("tracker_events", gaze.tracker_events)):
         if table.height:
             writers[f"{name}.csv"] = as_csv(table)
@@ -83,9 +99,10 @@ def analyze(path: Path, folder: Path, job: Job) -> Analysis:
     if job.bids:
         with blaming(path):
             writers |= bids_writers(gaze, events, folder / "events.tsv")
-    analysis = Analysis(found, events, blocks, main_sequence(events), [*writers, "run.json"])
+    outputs = [*writers, "run.json"]
+    analysis = Analysis(found, events, blocks, main_sequence(events), outputs, regions)
     writers["run.json"] = as_json(_run_record(path, job, analysis))
-    inputs = [given for given in (path, job.fixations, job.model_path) if given]
+    inputs = [given for given in (path, job.fixations, job.model_path, job.areas) if given]
     write_files(folder, writers, inputs=inputs, obsolete=_old_outputs(folder) - set(writers))
     return analysis
 
@@ -124,6 +141,8 @@ def _run_record(path: Path, job: Job, analysis: Analysis) -> dict[str, Any]:
             "samples_format": job.samples_format,
             "fixations": job.fixations and str(job.fixations),
             "bids": job.bids,
+            "merge_deg": job.merge_deg,
+            "areas": job.areas and str(job.areas),
         },
         "recording": {
             "samples": len(gaze),

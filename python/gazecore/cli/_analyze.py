@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from .._attention import MERGE_DEG
 from .._detect import DEFAULT_METHOD
 from .._types import positive
 from ._detector import MethodFlag, ModelFlag, NoPursuitFlag, SetFlag, detector_options
@@ -34,8 +35,19 @@ def analyze(
         ),
     ] = None,
     bids: Annotated[bool, typer.Option("--bids", help="Also write BIDS events.")] = False,
+    merge_deg: Annotated[
+        float, typer.Option(help="Fixations in a row this near each other are one region.")
+    ] = MERGE_DEG,
+    areas: Annotated[
+        Path | None,
+        typer.Option(
+            help="A table of areas of interest: also write dwell and transitions.",
+            metavar="FILE",
+            readable=False,
+        ),
+    ] = None,
 ) -> None:
-    """Find a recording's events, fit its saccades and measure its quality."""
+    """Find a recording's events and regions, fit its saccades and measure its quality."""
     from .. import _analysis
     from ._summary import show
 
@@ -52,5 +64,7 @@ def analyze(
             samples_format=samples_format,
             fixations=fixations,
             bids=bids,
+            merge_deg=positive("--merge-deg", merge_deg, or_zero=True),
+            areas=areas,
         )
     show(file, out, _analysis.analyze(file, out, job))

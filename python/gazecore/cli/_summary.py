@@ -31,6 +31,9 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
     console.print()
     for line in _kinematics(analysis):
         console.print(line)
+    if analysis.regions is not None and analysis.regions.height:
+        places = _counted(analysis.regions["place"].n_unique(), "place")
+        console.print(f"Attention: {_counted(analysis.regions.height, 'region')} at {places}")
     console.print(f"Wrote {', '.join(analysis.outputs)} to {printable(folder)}")
 
 
