@@ -6,7 +6,7 @@ import warnings
 
 import gazecore as gz
 
-from . import accuracy, fuhl, kinematics, native, reading, scaling, speed
+from . import accuracy, duchowski, fuhl, kinematics, native, reading, scaling, speed, wang, wavelets
 from .data import NoDataError
 
 SECTIONS = {
@@ -21,6 +21,11 @@ SECTIONS = {
     "simulator": fuhl.simulator,
     "thinning": kinematics.thinning,
     "metodiev": kinematics.metodiev,
+    "wavelets": wavelets.run,
+    "moving-dot": duchowski.moving_dot,
+    "hit-rates": duchowski.coded,
+    "crosshairs": wang.crosshairs,
+    "densest": wang.densest,
 }
 
 

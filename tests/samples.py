@@ -9,7 +9,7 @@ import gazecore as gz
 
 ROOT = Path(__file__).resolve().parent.parent
 THRESHOLD_METHODS = ("hysteresis", "ivt", "idt", "engbert")
-METHODS = ("ferns", *THRESHOLD_METHODS)
+METHODS = ("ferns", *THRESHOLD_METHODS, "wavelet")
 LUND = gz.Screen(px=(1024, 768), cm=(38, 30), distance_cm=67)
 
 

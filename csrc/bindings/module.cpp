@@ -11,6 +11,8 @@ void register_events(pybind11::module_& m);
 void register_ferns(pybind11::module_& m);
 void register_simulate(pybind11::module_& m);
 void register_parse(pybind11::module_& m);
+void register_wavelet(pybind11::module_& m);
+void register_attention(pybind11::module_& m);
 
 }  // namespace gazecore::bindings
 
@@ -27,4 +29,8 @@ PYBIND11_MODULE(_core, m) {
   register_ferns(ferns);
   auto parse = m.def_submodule("parse");
   register_parse(parse);
+  auto wavelet = m.def_submodule("wavelet");
+  register_wavelet(wavelet);
+  auto attention = m.def_submodule("attention");
+  register_attention(attention);
 }

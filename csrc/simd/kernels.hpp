@@ -8,6 +8,7 @@
 
 #include "gazecore/types.hpp"
 #include "simd/fern_kernels.hpp"
+#include "simd/wavelet_kernels.hpp"
 
 namespace gazecore::simd {
 
@@ -93,6 +94,7 @@ using LogisticSystem = NormalEquations(const double* t, const double* angle, Ind
   KERNEL(FivePoint, five_point)                \
   KERNEL(PolynomialSlope, polynomial_slope)    \
   KERNEL(LogisticSystem, logistic_system)      \
+  GAZECORE_WAVELET_KERNELS(KERNEL)             \
   GAZECORE_FERN_KERNELS(KERNEL)
 
 struct Kernels {

@@ -9,12 +9,16 @@
 """
 
 from . import _core, kernels
+from ._areas import areas_of_interest
+from ._attention import attention_regions
 from ._core import GazecoreError
 from ._detect import detect
 from ._detection import Detection
+from ._foveation import foveate, regions_of_interest
 from ._kinematics import fit_saccades, saccades_between
 from ._main_sequence import MainSequence, main_sequence
 from ._model import Model
+from ._parima import parima
 from ._quality import quality
 from ._recording import Recording
 from ._runtime import get_simd, get_threads, set_simd, set_threads, simd_targets
@@ -35,15 +39,20 @@ __all__ = [
     "Recording",
     "Score",
     "Screen",
+    "areas_of_interest",
+    "attention_regions",
     "detect",
     "fill_gaps",
     "fit_saccades",
+    "foveate",
     "get_simd",
     "get_threads",
     "kernels",
     "main_sequence",
+    "parima",
     "quality",
     "read",
+    "regions_of_interest",
     "resample",
     "saccades_between",
     "score",

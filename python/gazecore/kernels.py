@@ -9,14 +9,26 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from . import _core
+from ._attention import densest_center
 from ._core import SigmoidFit
+from ._frame_regions import frame_regions
+from ._haar import haar, inverse_haar
 from ._types import whole
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["SigmoidFit", "fit_sigmoid", "hysteresis", "saccade_profile"]
+__all__ = [
+    "SigmoidFit",
+    "densest_center",
+    "fit_sigmoid",
+    "frame_regions",
+    "haar",
+    "hysteresis",
+    "inverse_haar",
+    "saccade_profile",
+]
 
 
 def hysteresis(

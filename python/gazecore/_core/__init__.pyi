@@ -4,8 +4,10 @@ from typing import Any, TypeAlias, TypedDict, type_check_only
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import attention as attention
 from . import ferns as ferns
 from . import parse as parse
+from . import wavelet as wavelet
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.intp]
