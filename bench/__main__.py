@@ -8,6 +8,7 @@ import gazecore as gz
 
 from . import (
     accuracy,
+    duchowski,
     fuhl,
     kinematics,
     live,
@@ -18,6 +19,8 @@ from . import (
     scaling,
     speed,
     targets,
+    wang,
+    wavelets,
 )
 from .data import NoDataError
 
@@ -41,6 +44,11 @@ SECTIONS = {
     "saliency": saliency.run,
     "targets": targets.run,
     "target-prior": targets.prior,
+    "wavelets": wavelets.run,
+    "moving-dot": duchowski.moving_dot,
+    "hit-rates": duchowski.coded,
+    "crosshairs": wang.crosshairs,
+    "densest": wang.densest,
 }
 
 

@@ -10,9 +10,9 @@ import gazecore as gz
 
 ROOT = Path(__file__).resolve().parent.parent
 THRESHOLD_METHODS = ("hysteresis", "ivt", "idt", "engbert")
-METHODS = ("ferns", *THRESHOLD_METHODS)
 PREDICTORS = ("adaptive", "boehme", "unmasked", "hold", "linear", "kalman")
 ARRAYS = [field.name for field in fields(gz.Steps) if field.name not in ("names", "events")]
+METHODS = ("ferns", *THRESHOLD_METHODS, "wavelet")
 LUND = gz.Screen(px=(1024, 768), cm=(38, 30), distance_cm=67)
 
 

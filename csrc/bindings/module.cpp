@@ -13,6 +13,8 @@ void register_simulate(pybind11::module_& m);
 void register_stream(pybind11::module_& m);
 void register_parse(pybind11::module_& m);
 void register_saliency(pybind11::module_& m);
+void register_wavelet(pybind11::module_& m);
+void register_attention(pybind11::module_& m);
 
 }  // namespace gazecore::bindings
 
@@ -33,4 +35,8 @@ PYBIND11_MODULE(_core, m) {
   register_parse(parse);
   auto saliency = m.def_submodule("saliency");
   register_saliency(saliency);
+  auto wavelet = m.def_submodule("wavelet");
+  register_wavelet(wavelet);
+  auto attention = m.def_submodule("attention");
+  register_attention(attention);
 }

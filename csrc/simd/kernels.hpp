@@ -10,6 +10,7 @@
 #include "simd/fern_kernels.hpp"
 #include "simd/saliency_kernels.hpp"
 #include "simd/stream_kernels.hpp"
+#include "simd/wavelet_kernels.hpp"
 
 namespace gazecore::simd {
 
@@ -97,6 +98,7 @@ using LogisticSystem = NormalEquations(const double* t, const double* angle, Ind
   KERNEL(LogisticSystem, logistic_system)      \
   GAZECORE_STREAM_KERNELS(KERNEL)              \
   GAZECORE_SALIENCY_KERNELS(KERNEL)            \
+  GAZECORE_WAVELET_KERNELS(KERNEL)             \
   GAZECORE_FERN_KERNELS(KERNEL)
 
 struct Kernels {

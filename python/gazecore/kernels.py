@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _core
+from ._attention import densest_center
 from ._core import SigmoidFit
+from ._frame_regions import frame_regions
+from ._haar import haar, inverse_haar
 from ._tensor import tensor_invariants
 from ._types import positive, whole
 
@@ -20,8 +23,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "SigmoidFit",
+    "densest_center",
     "fit_sigmoid",
+    "frame_regions",
+    "haar",
     "hysteresis",
+    "inverse_haar",
     "predict_ns",
     "saccade_profile",
     "tensor_invariants",
