@@ -43,6 +43,7 @@ SECTIONS = {
     "metodiev": kinematics.metodiev,
     "saliency": saliency.run,
     "targets": targets.run,
+    "live-targets": prediction.with_candidates,
     "target-prior": targets.prior,
     "wavelets": wavelets.run,
     "moving-dot": duchowski.moving_dot,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -9,7 +10,7 @@ import gazecore as gz
 from gazecore._fitting import raw_scale
 from gazecore._stream import Predictor
 
-from .data import Floats, Trial, trials
+from .data import SCREENS, Floats, Trial, folder, trials
 from .measure import table
 from .native import ROOT
 
@@ -80,6 +81,29 @@ def run() -> None:
     )
 
 
+def with_candidates(split: str = "test") -> None:
+    """The stream's landing point on those of Lund2013's recordings whose stimulus is at hand."""
+    errors: dict[tuple[bool, int], list[float]] = defaultdict(list)
+    for stimulus in sorted((folder("lund2013") / "stimuli").iterdir()):
+        places = gz.find_candidates(stimulus, SCREENS["lund2013"], place="center", progress=False)
+        shown = f"_{stimulus.stem.removesuffix('1024x768')}."
+        for k, given in product(trials("lund2013", split), (False, True)):
+            if shown in k.name:
+                stream, (x, y) = gz.Stream(k.gaze.rate_hz), k.gaze.degrees()
+                stream.add_candidates(places if given else places.clear())
+                out = stream.process(k.gaze.t, x, y)
+                for ms in (4, 8, 12, 20):
+                    errors[given, ms] += _landing(k, x, y, out, ms / 1000)
+    print(f"Median landing error over amplitude, in {len(errors[True, 20])} saccades over 3°.\n")
+    table(
+        ["Candidates", "4 ms in", "8 ms", "12 ms", "20 ms"],
+        (
+            [name, *(f"{np.median(errors[given, ms]):.1%}" for ms in (4, 8, 12, 20))]
+            for name, given in (("none", False), ("given", True))
+        ),
+    )
+
+
 def adaptation(split: str = "test", rates: Sequence[float] = (0, 1)) -> None:
     """One stream follows each observer through all their recordings."""
 
@@ -117,7 +141,7 @@ def adaptation(split: str = "test", rates: Sequence[float] = (0, 1)) -> None:
 def _squared_errors(trial: Trial, history: int) -> dict[str, Floats]:
     """Of M1, M2 and NS one step ahead; NaN unless that step and the last lie between saccades."""
     x, y = trial.gaze.degrees()
-    saccade = gz.detect(trial.gaze, "hysteresis").labels == 2
+    saccade = gz.kernels.hysteresis(trial.gaze.t, x, y)
     predicted = {
         "M1": (x, y),
         "M2": gz.kernels.predict_ns(x, y, None, history=history),

@@ -61,6 +61,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::int64_t tiled = 0;
   for (double t = 0, x = 0, y = 0; !in.overrun;) {
     const int what = byte();
+    const gazecore_candidate places[] = {{x, y, 1}, {y, t, x}};
+    if (what >= 249 && what < 252) gazecore_stream_add_candidates(stream, t, places, what - 249U);
     if (what == 255) load_observer(stream, in);
     t = what == 254 ? in.next<double>()
                     : t + (what < 200 ? 1 : (what - 210) / 4.0) / config.rate_hz;

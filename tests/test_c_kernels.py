@@ -5,7 +5,9 @@ import re
 
 import numpy as np
 import pytest
+import pywt
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 
 import gazecore as gz
 from samples import METHODS, ROOT, logistic
@@ -17,8 +19,13 @@ CODES = {name: int(value) for name, value in re.findall(r"GAZECORE_(\w+) = (\d+)
 TYPES = {
     "double": ctypes.c_double,
     "size_t": ctypes.c_size_t,
+    "ptrdiff_t": ctypes.c_ssize_t,
+    "void": None,
     "gazecore_status": ctypes.c_int32,
-} | {f"{kind}_t": getattr(ctypes, f"c_{kind}") for kind in ("uint8", "int32", "uint32", "int64")}
+} | {
+    f"{kind}_t": getattr(ctypes, f"c_{kind}")
+    for kind in ("uint8", "int32", "uint32", "int64", "uint64")
+}
 
 
 def c_type(text):
@@ -27,17 +34,13 @@ def c_type(text):
 
 def structs(name, count=1, /, **values):
     """An array of the header's struct, with its size set."""
+    body = re.search(rf"struct gazecore_{name} \{{(.*?);\s*\}}", HEADER, re.S)[1]
     fields = [
-        (field.split()[-1].strip("*"), c_type(line))
-        for line in re.search(rf"struct gazecore_{name} \{{(.*?);\s*\}}", HEADER, re.S)[1].split(
-            ";"
-        )
-        for field in line.split(",")
+        (field, np.uintp if "*" in line else c_type(line), (int(length),) if length else ())
+        for line in body.split(";")
+        for field, length in re.findall(r"(\w+)(?:\[(\d)\])?(?:,|$)", line)
     ]
-    array = np.zeros(
-        count,
-        np.dtype([(n, np.uintp if k is ctypes.c_void_p else k) for n, k in fields], align=True),
-    )
+    array = np.zeros(count, np.dtype(fields, align=True))
     for field, value in (values | {"size": array.itemsize}).items():
         array[field] = value.ctypes.data if isinstance(value, np.ndarray) else value
     return array
@@ -84,7 +87,7 @@ def listed(c, function, struct, *arguments):
     return items
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "wavelet3d"])
 def test_labels_events_and_fits(c, gaze, method):
     memory, size, model = np.zeros(256), np.zeros(1, np.uintp), np.zeros(1, np.uintp)
     file = c("offline_model_file", size)
@@ -126,11 +129,72 @@ def test_the_other_kernels(c, gaze):
     assert_allclose(fit[["converged", "a", "t0", "b"]].tolist(), [(1, 8, 0.024, 0.005)], 1e-6)
 
 
+@pytest.mark.parametrize("kind", ["float32", "float64"])
+def test_haar(c, kind):
+    image, count = np.random.default_rng(0).normal(size=(9, 14)).astype(kind), np.zeros(1, np.uintp)
+    plan = structs(
+        "haar_plan", type=CODES[kind.upper()], spatial_levels=2, frames=1, rows=9, columns=14
+    )
+    c("haar_size", plan, count)
+    c("haar", plan, image, found := np.empty(count[0], kind))
+    coarse, *details = pywt.wavedec2(image, "haar", level=2)
+    expected = np.concatenate([coarse, *(band for level in details for band in level)], axis=None)
+    assert_allclose(found, expected, atol=1e-5)
+    c("inverse_haar", plan, found, again := np.empty_like(image))
+    assert_allclose(again, image, atol=1e-5)
+
+
+def test_regions_and_models(c, gaze):
+    found = gz.detect(gaze)
+    c("region_defaults", config := structs("region_config"))
+    regions = listed(c, "attention_regions", "region", view(gaze), found.labels, config)
+    table = gz.attention_regions(found)
+    for name in regions.dtype.names[1:]:
+        assert_allclose(regions[name], table[name if name in table.columns else f"{name}_deg"])
+    c("detect_defaults", config := structs("detect_config"), CODES["WAVELET3D"], None)
+    framed = listed(c, "frame_regions", "frame_region", view(gaze), config, 5)
+    first = framed[framed["block"] == 0][["frame", "x", "y", "area_deg2"]].tolist()
+    block = (values[slice(*gaze.blocks[0])] for values in (gaze.t, gaze.x, gaze.y))
+    assert_allclose(np.transpose(first), gz.kernels.frame_regions(*block))
+    center, weights = np.empty(2), np.ones(len(gaze))
+    c("densest_center", gaze.x, gaze.y, weights, len(gaze), 0.3, center[:1], center[1:])
+    assert tuple(center) == tuple(gz.kernels.densest_center(gaze.x, gaze.y, weights, 0.3))
+    series = lfilter([1], [1, -0.7], np.random.default_rng(0).normal(size=4000))
+    c("fit_arima", series, len(series), 0, 2, model := structs("arima"))
+    assert_allclose(
+        [*model[["p", "q", "sigma"]].item(), model["ar"][0, 0]], [1, 0, 1, 0.7], atol=0.03
+    )
+
+
+def test_frames(c):
+    frames = np.random.default_rng(0).integers(0, 256, (3, 40, 50), np.uint8)
+    invariants = np.empty((3, *frames.shape), np.float32)
+    c("tensor_invariants", frames, CODES["UINT8"], 3, 50, 40, *invariants)
+    assert_array_equal(invariants, gz.kernels.tensor_invariants(frames))
+
+    finder, count, found = np.zeros(1, np.uintp), np.zeros(1, np.uintp), np.empty((32, 3))
+    c("finder_create", 50, 40, 4, 0.5, finder)
+    c("finder_push", int(finder[0]), frames, CODES["UINT8"], 50, found, 32, count)
+    c("finder_destroy", int(finder[0]))
+    expected = gz.CandidateFinder(gz.Screen(px=(50, 40), px_per_deg=1)).push(0, frames[0])
+    assert_array_equal(found[: count[0]], expected.select("x_px", "y_px", "strength"))
+
+    fovea = structs(
+        "fovea", x_px=5, y_px=9, x_px_per_deg=2, y_px_per_deg=3, region_deg=5, falloff=0.03
+    )
+    c("foveate", frames, 50, 40, 1, fovea, out := np.empty_like(frames[0]))
+    assert_array_equal(out, gz.foveate(frames[0], 5, 9, (2, 3)))
+
+
 def test_an_exception_becomes_a_status_with_its_words(c):
     t, out = np.arange(50) / 100, np.empty(50)
     swapped = t[np.r_[:20, 21, 20, 22:50]]
     for call, words in [
         (("set_threads", -3), "-3"),
+        (("fit_arima", t, 50, 0, 99, structs("arima")), "order"),
+        (("fit_arima", t, 50, -1, 1, structs("arima")), "d must be"),
+        (("finder_create", 0, 5, 4, 0.5, out), "frame"),
+        (("haar_size", structs("haar_plan", type=1, frames=2**40, rows=2**40, columns=2), out), ""),
         (("to_degrees", t, 50, 0, 1, -60, out), "distance_cm must be a positive number, got -60"),
         (("to_degrees", t, 2**63, 0, 1, 60, out), "more than memory"),
         (

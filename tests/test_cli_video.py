@@ -1,6 +1,4 @@
-"""`gazecore predict` and `gazecore render`, over a stream whose answers are known."""
-
-from types import SimpleNamespace
+"""`gazecore predict` and `gazecore render`."""
 
 import numpy as np
 import polars as pl
@@ -13,30 +11,6 @@ from videos import following, hopping, square_at
 cv2 = pytest.importorskip("cv2")
 
 GEOMETRY = ("--screen-px", "160x120", "--px-per-deg", "8")
-
-
-class KnownStream:
-    """Holds the last position, or knows the future if it is "adaptive"."""
-
-    def __init__(self, rate_hz, model, horizon_s, predictor):
-        self.ahead_s = horizon_s if predictor == "adaptive" else 0
-
-    def process(self, t, x, y, candidates):
-        found = gz.detect(gz.Recording(t, x, y), "hysteresis")
-        flying = np.where(found.labels == found.names.index("saccade"), 0, np.nan)
-        return SimpleNamespace(
-            labels=found.labels,
-            names=found.names,
-            x=np.interp(t + self.ahead_s, t, x),
-            y=np.interp(t + self.ahead_s, t, y),
-            landing_x=np.interp(t + 0.05, t, x) + flying,
-            landing_y=np.interp(t + 0.05, t, y) + flying,
-        )
-
-
-@pytest.fixture(autouse=True)
-def known_stream(monkeypatch):
-    monkeypatch.setattr(gz, "Stream", KnownStream, raising=False)
 
 
 @pytest.fixture
@@ -58,16 +32,20 @@ def test_predict_writes_errors_and_with_a_video_targets(cli, gaze, video, tmp_pa
     assert "kalman" in text
     assert "most_salient" in text
     errors = pl.read_csv(out / "errors.csv").filter(movement="saccade")
-    assert dict(errors.select("predictor", "ratio_to_hold").rows()) == pytest.approx(
-        {"adaptive": 0, "boehme": 1, "hold": 1, "linear": 1, "kalman": 1}, abs=1e-4
-    )
+    assert errors["predictor"].to_list() == ["adaptive", "boehme", "hold", "linear", "kalman"]
+    assert errors["ratio_to_hold"][0] < errors["ratio_to_hold"][2] == 1
+    written, stream = pl.read_csv(out / "predictions.csv", infer_schema_length=None), gz.Stream(500)
+    stream.add_candidates(pl.read_csv(out / "candidates.csv"))
+    live = stream.process(*written.select("time_s", "x_deg", "y_deg").to_numpy().T)
+    np.testing.assert_allclose(written["predicted_x_deg"], live.x, atol=1e-3)
+    np.testing.assert_allclose(written["landing_x_deg"].to_numpy(), live.landing_x, atol=1e-3)
     assert pl.read_csv(out / "predictions.csv")["error_deg"].null_count() == 10
     assert pl.read_csv(out / "candidates.csv")["time_s"].min() == 50
     assert pl.read_csv(out / "targets.csv")["onset_s"].to_list() == pytest.approx(
         [50.6, 51, 51.4], abs=0.01
     )
     ratios = dict(pl.read_csv(out / "target_errors.csv").select("predictor", "error_ratio").rows())
-    assert ratios["stream_fired"] == 0
+    assert 0 < ratios["stream_fired"] < 1
     assert ratios["ideal"] < 0.01
     assert ratios["select_fired"] < ratios["boehme"] <= 1
 
@@ -136,6 +114,22 @@ def test_render_draws_on_every_frame(cli, gaze, video, tmp_path, monkeypatch, st
         blue = shown.picture[..., 0].astype(int) - shown.picture[..., 2]
         y, x = np.nonzero(blue[20:] > 60)
         assert (np.median(x), np.median(y) + 20) == pytest.approx(wanted, abs=6)
+
+
+def test_foveate_keeps_sharp_where_the_viewer_looks(cli, gaze, file, tmp_path):
+    checks = np.indices((120, 160)).sum(0) % 2 * 255
+    cv2.imwrite(str(tmp_path / "a.png"), checks.astype(np.uint8))
+    options = ("--screen-px", "160x120", "--px-per-deg", 8, "--video", tmp_path / "a.png")
+    options += ("--foveate", "--no-marks", "--region-deg", 2, "--out", tmp_path / "out.avi")
+    assert cli("render", gaze, *options)[0] == 0
+    frames = list(Video(tmp_path / "out.avi").frames())
+    for shown, sharp, blurred in ((5, (50, 40), (80, 120)), (-1, (80, 120), (50, 40))):
+        near, far = (
+            frames[shown].picture[y - 4 : y + 4, x - 4 : x + 4] for y, x in (sharp, blurred)
+        )
+        assert near.std() > 100 > 30 > far.std()
+    lost = file("time_s,x_px,y_px\n" + "".join(f"{k / 100},,\n" for k in range(30)))
+    assert "no region to keep sharp" in cli("render", lost, *options)[1]
 
 
 @pytest.mark.parametrize(

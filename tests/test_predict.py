@@ -5,12 +5,13 @@ import struct
 import zlib
 
 import numpy as np
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gazecore as gz
 from gazecore import _core
-from samples import LUND, PREDICTORS, ROOT, scanpath, wander
+from samples import LUND, PREDICTORS, ROOT, logistic, runs, scanpath, wander
 
 
 def paper(x, y, saccade, n, steps=1, alpha=0.001):
@@ -126,19 +127,14 @@ def test_it_beats_holding_still(rate, steps):
         assert np.nanmean(ours[among]) < most * np.nanmean(hold[among])
 
 
-def landing_errors(gaze, least_deg):
-    """At four moments of each saccade: the error, and the error that was stated."""
+def landing_errors(gaze):
+    """At four moments of each large saccade: the error, and the error that was stated."""
     x, y = gaze.degrees()
     out = gz.Stream(gaze.rate_hz).process(gaze.t, x, y)
     assert_array_equal(np.isfinite(out.landing_x), out.labels == out.names.index("saccade"))
     for e in out.events:
         rest = e.stop + round(0.02 * gaze.rate_hz)
-        if (
-            e.label == "saccade"
-            and e.amplitude_deg > least_deg
-            and e.stop > e.start + 6
-            and rest < len(x)
-        ):
+        if e.label == "saccade" and e.amplitude_deg > 4 and e.stop > e.start + 6 and rest < len(x):
             at = np.linspace(e.start + 1, e.stop - 3, 4).astype(int)
             assert_allclose(out.saccade_onset_s[at], e.onset_s)
             missed = np.hypot(out.landing_x[at] - x[rest], out.landing_y[at] - y[rest])
@@ -146,18 +142,21 @@ def landing_errors(gaze, least_deg):
 
 
 def test_the_landing_point_is_refined():
-    errors, stated = np.nanmedian([*landing_errors(gz.simulate(120, 500, seed=3)[0], 4)], axis=0)
+    errors, stated = np.nanmedian([*landing_errors(gz.simulate(120, 500, seed=3)[0])], axis=0)
     assert np.all(np.diff(errors) < 0)
     assert stated[-1] < stated[0] / 4
 
 
 def test_the_stated_error_is_about_the_median_on_real_gaze(data):
-    paths = sorted(data.glob("lund2013/test/*img*.csv.gz"))
-    found = [
-        k for p in paths for k in landing_errors(gz.read(p, x=1, y=2, screen=LUND, unit="px"), 0)
-    ]
-    errors, stated = np.transpose(found, (1, 0, 2))
-    assert 0.35 < np.mean(errors < stated) < 0.65
+    within = []
+    for path in sorted(data.glob("lund2013/test/*img*.csv.gz")):
+        gaze = gz.read(path, x=1, y=2, screen=LUND, unit="px", labels="label")
+        (x, y), out = gaze.degrees(), gz.Stream(gaze.rate_hz).process(gaze.t, *gaze.degrees())
+        for start, stop in runs(np.isin(gaze.labels[:-1], ["saccade", "pso"])):
+            at = start + np.flatnonzero(np.isfinite(out.landing_x[start:stop]))
+            missed = np.hypot(out.landing_x[at] - x[stop], out.landing_y[at] - y[stop])
+            within += list(missed < out.landing_error_deg[at])
+    assert 0.35 < np.mean(within) < 0.65
 
 
 @pytest.mark.parametrize("predictor", ["adaptive", "hold", "linear", "kalman"])
@@ -257,3 +256,57 @@ def test_a_glitch_is_soon_forgotten(predictor):
 def test_bad_arguments_of_the_kernel(arguments, words):
     with pytest.raises(gz.GazecoreError, match=words):
         gz.kernels.predict_ns([0, 1], [0, 1], **{"saccade": None, "history": 2} | arguments)
+
+
+def two_places(saccades=40, rate=240):
+    """An eye that hops between two of three salient places, and the table of those."""
+    t = np.arange(round(0.3 * (saccades + 1) * rate)) / rate
+    x = sum(logistic(t, 12 * (-1) ** k, 0.3 * (k + 1), 0.007) for k in range(saccades)) - 6
+    places = {"time_s": 0.0, "x_deg": [-6.0, 6, 0], "y_deg": [0.0, 0, 7], "strength": [3.0, 2, 1]}
+    noise = np.random.default_rng(0).normal(0, 0.005, (2, len(t)))
+    return t, x + noise[0], noise[1], pl.DataFrame(places)
+
+
+def test_the_whole_switched_model_runs_live():
+    t, x, y, places = two_places()
+    stream = gz.Stream(240, horizon_s=1 / 240, predictor="boehme", candidates=3, candidate_frames=1)
+    plain = stream.copy().process(t, x, y)
+    stream.add_candidates(places)
+    out = stream.process(t, x, y)
+    assert np.isnan(plain.landing_x).all()
+    assert_array_equal(out.x, plain.x)
+
+    at, b, expected = np.c_[x, y], np.zeros((1, 3)), np.full((len(t), 2), np.nan)
+    for start, stop in runs(gz.kernels.hysteresis(t, x, y)):
+        c = places.select("x_deg", "y_deg").to_numpy() - at[start - 1]
+        expected[start:stop] = at[start - 1] + b @ c
+        e = at[[stop]] - expected[start]
+        b = b + 0.05 * (e @ c.T @ c @ e.T) / np.sum((c.T @ c @ e.T) ** 2) * (e @ c.T)
+    expected[np.isnan(out.saccade_onset_s)] = np.nan
+    assert_allclose(np.c_[out.landing_x, out.landing_y], expected, atol=1e-6)
+    assert abs(b).sum() > 0.5
+
+
+def test_candidates_bring_the_landing_point_sooner(tmp_path):
+    t, x, y, places = two_places()
+
+    def early_errors(stream, *tables):
+        for table in tables:
+            stream.add_candidates(table)
+        parts = [stream.process(*part) for part in np.array_split(np.array([t, x, y]), 7, axis=1)]
+        landing = np.concatenate([part.landing_x for part in parts])
+        flights = runs(np.isfinite(landing))
+        return np.abs(landing[flights[:, 0] + 2] - x[flights[:, 1] + 10])
+
+    taught, loaded = gz.Stream(240), gz.Stream(240)
+    plain, helped = early_errors(gz.Stream(240)), early_errors(taught, places)
+    assert helped[20:].mean() < 0.5 * plain[20:].mean()
+    assert_array_equal(early_errors(gz.Stream(240), places, places.clear()), plain)
+    later = early_errors(gz.Stream(240), places.with_columns(time_s=3.1))
+    assert_array_equal(later[:10], plain[:10])
+    assert later[20:].mean() < 0.5 * plain[20:].mean()
+
+    taught.save_observer(tmp_path / "p01")
+    loaded.load_observer(tmp_path / "p01")
+    taught.reset()
+    assert_array_equal(early_errors(loaded, places), early_errors(taught, places))

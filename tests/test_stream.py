@@ -240,6 +240,7 @@ def test_a_second_thread_is_refused():
         ({"model": gz.Model.default(online=True), "method": "hysteresis"}, "belongs to"),
         ({"predictor": "NS"}, "predictor must be one of"),
         ({"history": 1}, "history"),
+        ({"candidates": 32}, "160 in all"),
         ({"low_deg_s": 200}, "the low one at most the high one"),
         ({"rate_hz": 5000, "predictor": "boehme", "horizon_s": 0.1}, "at most 256 samples"),
     ],

@@ -191,19 +191,17 @@ def test_marks_are_drawn_where_and_when_they_belong():
         assert marks(start_s, fixation) is None
 
 
-def test_a_filter_sees_each_frame_with_its_gaze_before_the_drawing(tmp_path):
+def test_a_filter_sees_each_frame_before_the_drawing(tmp_path):
     cv2.imwrite(str(tmp_path / "a.png"), np.full((480, 640), 200, np.uint8))
     seen = []
 
-    def darken(picture, time_s, gaze_px):
-        seen.append((picture.min(), time_s, *gaze_px))
+    def darken(picture, time_s):
+        seen.append((picture.min(), time_s))
         return picture // 2
 
     video, out = Video(tmp_path / "a.png"), tmp_path / "a.avi"
     assert render(video, overlay(), out, (1.4, 1.55), before_drawing=darken) == 5
-    np.testing.assert_allclose(
-        seen[::4], [(200, 1.4, 419.5, 239.5), (200, 1.4 + 4 / 30, np.nan, np.nan)]
-    )
+    np.testing.assert_allclose(seen[::4], [(200, 1.4 + 0.5 / 30), (200, 1.4 + 4.5 / 30)])
     first = next(Video(out).frames()).picture
     assert np.median(first) == pytest.approx(100, abs=3)
     assert first[285:295, 415:425].max() > 200

@@ -11,7 +11,8 @@ PREAMBLE = """\
 # The C API for Cython: `from gazecore cimport capi`. gazecore.h says what everything means.
 # Written by tools/cython_declarations.py.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 cdef extern from "gazecore/gazecore.h" nogil:
 """

@@ -29,12 +29,12 @@ PYBIND11_MODULE(_core, m) {
   register_simulate(m);
   auto ferns = m.def_submodule("ferns");
   register_ferns(ferns);
-  auto stream = m.def_submodule("stream");
-  register_stream(stream);
   auto parse = m.def_submodule("parse");
   register_parse(parse);
   auto saliency = m.def_submodule("saliency");
   register_saliency(saliency);
+  auto stream = m.def_submodule("stream");
+  register_stream(stream);
   auto wavelet = m.def_submodule("wavelet");
   register_wavelet(wavelet);
   auto attention = m.def_submodule("attention");

@@ -2,7 +2,9 @@
 
 #include <pybind11/stl.h>
 
-#include "bindings/arrays.hpp"
+#include <deque>
+
+#include "bindings/candidates.hpp"
 #include "ferns/model_file.hpp"
 #include "gazecore/predict.hpp"
 #include "runtime/checks.hpp"
@@ -71,7 +73,9 @@ class HeldStream {
     stream_ = std::make_unique<stream::Stream>(config, &model);
   }
   HeldStream(const HeldStream& other)
-      : file_(other.file_), stream_(std::make_unique<stream::Stream>(other.own())) {}
+      : file_(other.file_),
+        stream_(std::make_unique<stream::Stream>(other.own())),
+        queue_(other.queue_) {}
   HeldStream& operator=(const HeldStream&) = delete;
 
   stream::Stream& own() const {
@@ -79,9 +83,25 @@ class HeldStream {
     return *stream_;
   }
 
-  py::tuple push(double t, double x, double y) const {
+  // Frames wait until a sample is as late as they are. An earlier frame replaces later ones.
+  void add_candidates(const CandidateFrames& frames) {
+    own();
+    if (frames.times.empty()) queue_.push_back({queue_.empty() ? -kInf : queue_.back().t, {}});
+    std::size_t next = 0;
+    frames.give_until(kInf, next, [&](double t, const gazecore_candidate* first, int count) {
+      while (!queue_.empty() && queue_.back().t >= t) queue_.pop_back();
+      queue_.push_back({t, {first, first + count}});
+    });
+  }
+
+  void reset() {
+    own().reset();
+    queue_.clear();
+  }
+
+  py::tuple push(double t, double x, double y) {
     require_finite_time(t, -1);
-    const gazecore_step s = own().push(t, x, y);
+    const gazecore_step s = advance(own(), t, x, y);
     const gazecore_event* event = stream_->event();
     return py::make_tuple(s.label, s.confidence, s.label_t, s.x, s.y, s.landing_x, s.landing_y,
                           s.landing_error_deg, s.saccade_onset_s,
@@ -100,7 +120,7 @@ class HeldStream {
     const Busy busy(busy_);
     without_gil([&] {
       for (Index i = 0; i < size; ++i) {
-        const gazecore_step step = live.push(ts[i], x_at[i], y_at[i]);
+        const gazecore_step step = advance(live, ts[i], x_at[i], y_at[i]);
         out.add(step, live.event());
       }
     });
@@ -119,6 +139,20 @@ class HeldStream {
   }
 
  private:
+  struct Frame {
+    double t;  // -inf for at once
+    std::vector<gazecore_candidate> candidates;
+  };
+
+  gazecore_step advance(stream::Stream& live, double t, double x, double y) {
+    for (; !queue_.empty() && queue_.front().t <= t; queue_.pop_front()) {
+      const Frame& frame = queue_.front();
+      live.add_candidates(frame.t > -kInf ? frame.t : t, frame.candidates.data(),
+                          frame.candidates.size());
+    }
+    return live.push(t, x, y);
+  }
+
   // Set and cleared with the GIL held.
   struct Busy {
     explicit Busy(bool& own) : flag(own = true) {}
@@ -128,14 +162,15 @@ class HeldStream {
 
   py::bytes file_;
   std::unique_ptr<stream::Stream> stream_;
+  std::deque<Frame> queue_;
   bool busy_ = false;
 };
 
 HeldStream make_stream(py::bytes model, double rate_hz, double horizon_s, double delay_s,
-                       int method, int predictor, int history, double adaptation, double high_deg_s,
-                       double low_deg_s) {
-  return {{sizeof(gazecore_stream_config), method, predictor, history, nullptr, rate_hz, horizon_s,
-           delay_s, adaptation, high_deg_s, low_deg_s},
+                       int method, int predictor, int history, int candidates, int candidate_frames,
+                       double adaptation, double high_deg_s, double low_deg_s) {
+  return {{sizeof(gazecore_stream_config), method, predictor, history, candidates, candidate_frames,
+           nullptr, rate_hz, horizon_s, delay_s, adaptation, high_deg_s, low_deg_s},
           std::move(model)};
 }
 
@@ -202,12 +237,14 @@ py::tuple describe_motion(const Doubles& x, const Doubles& y, double rate_hz) {
 void register_stream(py::module_& m) {
   py::class_<HeldStream>(m, "Stream")
       .def(py::init(&make_stream), "model"_a, "rate_hz"_a, "horizon_s"_a, "delay_s"_a, "method"_a,
-           "predictor"_a, "history"_a, "adaptation"_a, "high_deg_s"_a, "low_deg_s"_a)
+           "predictor"_a, "history"_a, "candidates"_a, "candidate_frames"_a, "adaptation"_a,
+           "high_deg_s"_a, "low_deg_s"_a)
       .def("copy", [](const HeldStream& held) { return held; })
       .def("push", &HeldStream::push, "t"_a, "x"_a, "y"_a)
       .def("process", &HeldStream::process, "t"_a, "x"_a, "y"_a)
       .def("flush", &HeldStream::flush)
-      .def("reset", [](const HeldStream& held) { held.own().reset(); })
+      .def("add_candidates", &HeldStream::add_candidates, "frames"_a)
+      .def("reset", &HeldStream::reset)
       .def("predict", &predict_at, "horizon_s"_a)
       .def("delay", [](const HeldStream& held) { return held.own().delay(); })
       .def("counts", &counts)

@@ -34,7 +34,7 @@ gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexc
   }
 }
 
-Index to_index(std::size_t count) {
+Index to_index(std::uint64_t count) {
   if (count > PTRDIFF_MAX / sizeof(double))
     throw Error("a count of " + std::to_string(count) + " is more than memory can hold");
   return static_cast<Index>(count);

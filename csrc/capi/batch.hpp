@@ -16,7 +16,7 @@ gazecore_status guarded(Work work) noexcept {
 }
 
 // Throws unless that many items could be in memory.
-Index to_index(std::size_t count);
+Index to_index(std::uint64_t count);
 
 // A caller's recording, with its blocks found.
 class Recording {

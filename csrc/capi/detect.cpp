@@ -4,7 +4,9 @@
 #include "capi/batch.hpp"
 #include "ferns/model_file.hpp"
 #include "gazecore/kinematics.hpp"
+#include "gazecore/parima.hpp"
 #include "gazecore/signal.hpp"
+#include "gazecore/wavelet.hpp"
 
 using namespace gazecore;
 using namespace gazecore::capi;
@@ -75,9 +77,22 @@ gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t
                                          const gazecore_model* model) {
   return guarded([&]() -> gazecore_status {
     GAZECORE_TRY(check_size(config));
-    if (method < GAZECORE_FERNS || method > GAZECORE_ENGBERT) return GAZECORE_BAD_METHOD;
-    gazecore_detect_config own{0, method, model, 160, 20,  kSpeedWindowSeconds, 1, 6, 0.5,
-                               0, 0.02,   0.03,  0.7, 0.15};
+    if (method < GAZECORE_FERNS || method > GAZECORE_WAVELET3D) return GAZECORE_BAD_METHOD;
+    const SpeedThresholds speed;
+    const WaveletSettings series;
+    const PursuitRule pursuit;
+    const FrameSettings frames;
+    // clang-format off
+    gazecore_detect_config own{
+        0, method, model, speed.high_deg_s, speed.low_deg_s, kSpeedWindowSeconds,
+        1, 6, 0.5,        // I-DT and Engbert
+        0, 0.02,          // the least durations
+        0.03, 0.7, 0.15,  // blinks
+        series.min_span_s, series.max_span_s, series.alpha, series.min_amplitude_deg,
+        pursuit.min_deg, pursuit.min_deg_s,
+        frames.frame_rate_hz, frames.pixel_deg, frames.cell_deg, frames.span_s};
+    // clang-format on
+    if (method == GAZECORE_WAVELET3D) own.alpha = frames.alpha;
     if (method == GAZECORE_IVT) {
       own.high_deg_s = 40;
       own.window_s = 0.008;
@@ -114,10 +129,21 @@ gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect
       case GAZECORE_ENGBERT:
         detect_engbert(own.gaze(), c.factor, c.min_noise_deg_s, minimum, labels);
         break;
+      case GAZECORE_WAVELET:
+        detect_wavelet(own.gaze(),
+                       {c.min_span_s, c.max_span_s, c.alpha, c.factor, c.min_amplitude_deg},
+                       minimum, labels);
+        break;
+      case GAZECORE_WAVELET3D:
+        detect_wavelet_frames(
+            own.gaze(), {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha}, labels);
+        break;
       default:
         return GAZECORE_BAD_METHOD;
     }
     mark_blinks(own.gaze(), {c.min_blink_s, c.max_blink_s, c.blink_margin_s}, labels);
+    if (c.method == GAZECORE_WAVELET && c.min_pursuit_deg != kInf && c.min_pursuit_deg_s != kInf)
+      mark_pursuit(own.gaze(), {c.min_pursuit_deg, c.min_pursuit_deg_s}, labels);
     if (confidence != nullptr) std::fill_n(confidence, own.size(), static_cast<float>(kNaN));
     return GAZECORE_OK;
   });

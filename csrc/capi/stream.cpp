@@ -77,6 +77,15 @@ gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t
   return GAZECORE_OK;
 }
 
+gazecore_status gazecore_stream_add_candidates(gazecore_stream* stream, double t,
+                                               const gazecore_candidate* candidates, size_t count) {
+  GAZECORE_TRY(check_object(stream));
+  GAZECORE_TRY(need_arrays(count, candidates));
+  if (!std::isfinite(t)) return GAZECORE_BAD_TIME;
+  stream->own.add_candidates(t, candidates, count);
+  return GAZECORE_OK;
+}
+
 gazecore_status gazecore_stream_event(const gazecore_stream* stream, gazecore_event* event) {
   GAZECORE_TRY(check_object(stream));
   GAZECORE_TRY(check_size(event));

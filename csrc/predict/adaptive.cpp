@@ -89,7 +89,7 @@ Arrow Adaptive::at_horizon(double horizon_s) const {
   return corrected(consult(blend), blend);
 }
 
-Adaptive::Lesson Adaptive::consult(Blend blend, float* error_level) const {
+Adaptive::Lesson Adaptive::consult(Blend blend) const {
   Lesson lesson{{}, motion_.now(), tick_, motion_.fast()};
   Weights prior{};
   for (int head = std::max(blend.knot - 1, 0); head <= blend.knot; ++head) {
@@ -100,7 +100,7 @@ Adaptive::Lesson Adaptive::consult(Blend blend, float* error_level) const {
     GAZECORE_KERNEL(dense)(hidden_.data(), kHidden, weights, kOutputs, out.data());
     for (std::size_t k = 0; k < kTerms; ++k) prior[k] += part * out[k];
   }
-  if (error_level != nullptr) *error_level = prior[kArrows];
+  lesson.error_level = prior[kArrows];
   Terms& terms = lesson.terms;
   for (std::size_t k = 0; k < kArrows; ++k) {
     terms.x[k] = description_.arrows[k].x;
@@ -149,20 +149,29 @@ void Adaptive::learn(const Lesson& lesson, Blend blend, Arrow moved) {
 }
 
 Adaptive::Landing Adaptive::landing() {
-  float level = 0;
-  const Lesson lesson = consult({kLandingHead, 1}, &level);
+  const Lesson lesson = consult({kLandingHead, 1});
   const bool learns = rate_ > 0 && lesson.fast && flown_ < kFlown;
   if (learns && (flown_ == 0 || tick_ - flight_[flown_ - 1].tick >= spacing_))
     flight_[flown_++] = lesson;
+  return {corrected(lesson, {kLandingHead, 1}), stated_error(lesson)};
+}
+
+float Adaptive::stated_error(const Lesson& lesson) const {
   constexpr float kUnitsPerDoubling = 177.4457F;  // of odds_of
-  return {corrected(lesson, {kLandingHead, 1}),
-          ferns::odds_of(static_cast<int>(std::clamp(level, -8.0F, 6.0F) * kUnitsPerDoubling))};
+  const float level = std::clamp(lesson.error_level + error_bias, -8.0F, 6.0F);
+  return ferns::odds_of(static_cast<int>(level * kUnitsPerDoubling));
 }
 
 void Adaptive::landed() {
+  const auto moved = [&](std::size_t k) { return (motion_.now() - flight_[k].from).degrees(); };
+  float surprises = 0;  // all are counted before any is learned from
   for (std::size_t k = 0; k < flown_; ++k) {
-    learn(flight_[k], {kLandingHead, 1}, (motion_.now() - flight_[k].from).degrees());
+    const float error = (moved(k) - corrected(flight_[k], {kLandingHead, 1})).length();
+    surprises += error > stated_error(flight_[k]) ? 1.0F : -1.0F;
   }
+  error_bias = std::clamp(error_bias + 0.015F * std::min(rate_, 4.0F) * surprises,
+                          -Learner::kLargestWeight, Learner::kLargestWeight);
+  for (std::size_t k = 0; k < flown_; ++k) learn(flight_[k], {kLandingHead, 1}, moved(k));
   drop_saccade();
 }
 

@@ -41,6 +41,7 @@ class Adaptive {
   // What is learned. The terms are the arrows, the prior's prediction, and that turned sideways.
   std::array<std::array<Weights, kHeads>, 2> corrections{};  // in slow and in fast movement
   std::array<Learner, 3> learners{};                         // of those two, and of landing
+  float error_bias = 0;  // doublings that bring the stated error to this observer's median
 
  private:
   // Between the knot before `knot`, or the present, and that knot.
@@ -53,11 +54,13 @@ class Adaptive {
     Fixed from;
     std::uint32_t tick = 0;
     bool fast = false;
+    float error_level = 0;  // of the landing point, in doublings
   };
 
   static Blend blend_of(double horizon_s);
-  Lesson consult(Blend blend, float* error_level = nullptr) const;
+  Lesson consult(Blend blend) const;
   Arrow corrected(const Lesson& lesson, Blend blend) const;
+  float stated_error(const Lesson& lesson) const;
   void learn(const Lesson& lesson, Blend blend, Arrow moved);
 
   Motion motion_;

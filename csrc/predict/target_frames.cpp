@@ -22,7 +22,8 @@ void Frames::add(double t, const Candidate* candidates, int count, const Setting
   std::array<Place, kMostPerFrame + 1> best{};
   int kept = 0;
   for (int i = 0; candidates != nullptr && i < count; ++i) {
-    const Candidate& one = candidates[i];
+    const Candidate one{candidates[i].x * settings.scale, candidates[i].y * settings.scale,
+                        candidates[i].strength};
     if (!usable({one.x, one.y}) || !(one.strength >= 0 && one.strength <= 1e38)) continue;
     const Place place{static_cast<float>(one.x), static_cast<float>(one.y),
                       static_cast<float>(one.strength), 0};

@@ -2,13 +2,13 @@
 #include <type_traits>
 
 #include "gazecore/targets.hpp"
-#include "predict/line_search.hpp"
+#include "predict/descent.hpp"
 #include "predict/target_math.hpp"
 #include "runtime/random.hpp"
 
 namespace gazecore::targets {
 
-static_assert(std::is_trivially_copyable_v<Predictor> && sizeof(Predictor) <= 8192);
+static_assert(std::is_trivially_copyable_v<Predictor> && sizeof(Predictor) <= 9216);
 static_assert(sizeof(Observer) == (7 + kFeatures + kMostCandidates) * sizeof(double));
 
 bool Settings::valid() const {
@@ -65,8 +65,8 @@ void Predictor::gather(double t, Point start) {
       flight_.strength[row] = -1;
       if (rank >= frames_.count(age)) continue;
       const Frames::Place& place = frames_.place(age, rank);
-      flight_.x[row] = static_cast<float>(place.x - start.x);
-      flight_.y[row] = static_cast<float>(place.y - start.y);
+      flight_.x[row] = place.x - start.x;
+      flight_.y[row] = place.y - start.y;
       flight_.strength[row] = place.strength;
       flight_.salient_s[row] = place.salient_s + since;
       if (place.strength > flight_.strongest) flight_.strongest = place.strength;
@@ -138,8 +138,10 @@ void Predictor::end(Point landing) {
     const Point error = landing - mixed();
     if (observer_.mixed_per_frame != settings_.per_frame) observer_.mix = {};
     observer_.mixed_per_frame = settings_.per_frame;
-    predict::line_search_update(flight_.x.data(), flight_.y.data(), observer_.mix.data(),
-                                flight_.rows, error.x, error.y, settings_.rate);
+    const simd::Offsets c{flight_.x.data(), flight_.y.data(), flight_.rows, 0, 0};
+    double* b = observer_.mix.data();
+    predict::descend(c, GAZECORE_KERNEL(offset_products)(c, b), error.x, error.y, settings_.rate,
+                     b);
     for (double& weight : observer_.mix) weight = bounded(weight, -kMostMix, kMostMix);
   } else {
     return;

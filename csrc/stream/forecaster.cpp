@@ -13,9 +13,20 @@ int Forecaster::steps_of(const gazecore_stream_config& config) {
   return static_cast<int>(ferns::cells_in(config.horizon_s, 1 / config.rate_hz, 1));
 }
 
-Forecaster::Forecaster(const gazecore_stream_config& config)
+targets::Settings Forecaster::target_settings(const gazecore_stream_config& config, double scale) {
+  targets::Settings settings;
+  if (config.predictor == GAZECORE_BOEHME) settings.method = targets::Method::kMix;
+  settings.per_frame = config.candidates;
+  settings.frames = config.candidate_frames;
+  settings.rate = std::min(settings.rate * config.adaptation, 1.0);
+  settings.scale = scale;
+  return settings;
+}
+
+Forecaster::Forecaster(const gazecore_stream_config& config, double scale)
     : kind_(config.predictor), horizon_s_(config.horizon_s) {
   const double period_s = 1 / config.rate_hz;
+  targets_.configure(target_settings(config, scale));
   if (kind_ == GAZECORE_ADAPTIVE) own_.emplace<Adaptive>(period_s, horizon_s_, config.adaptation);
   if (kind_ == GAZECORE_LINEAR) own_.emplace<Linear>(period_s);
   if (kind_ == GAZECORE_KALMAN) own_.emplace<Kalman>(period_s);
@@ -30,6 +41,7 @@ void Forecaster::restart() {
   if (auto* own = std::get_if<History>(&own_)) own->mask();
   if (auto* own = std::get_if<Linear>(&own_)) own->restart();
   if (auto* own = std::get_if<Kalman>(&own_)) own->restart();
+  targets_.abandon();
   phase_ = Phase::kRest;
   last_ = {};
   forecast_ = {};
@@ -38,9 +50,11 @@ void Forecaster::restart() {
 void Forecaster::reset() {
   restart();
   if (auto* own = std::get_if<Adaptive>(&own_)) own->reset();
+  targets_.reset();
 }
 
-void Forecaster::add(Position now, Phase phase, bool is_sample) {
+void Forecaster::add(double t, Position now, const Flight& flight, bool is_sample) {
+  const Phase phase = flight.phase;
   if (now.lost()) return restart();
   // No eye makes such a step, and nothing must be learned from it.
   constexpr double kLongestStep = 180;
@@ -62,7 +76,25 @@ void Forecaster::add(Position now, Phase phase, bool is_sample) {
     if (auto* own = std::get_if<Kalman>(&own_)) own->add(now.x, now.y);
     at_horizon(horizon_s_, forecast_.ahead);
   }
+  if (has_targets() && (phase != Phase::kRest || phase_ != Phase::kRest)) aim(t, now, flight);
   phase_ = phase;
+}
+
+void Forecaster::aim(double t, Position now, const Flight& flight) {
+  constexpr double kLongestFlightSeconds = 0.2;  // more is a blink that the tracker did not lose
+  constexpr double kDeviationsPerMedian = 1.5;
+  const targets::Point at{now.x, now.y};
+  if (phase_ == Phase::kRest && targets_.has_candidates()) {
+    targets_.begin(flight.onset_s, {flight.start.x, flight.start.y});
+    flying_since_s_ = t;
+  }
+  if (t - flying_since_s_ > kLongestFlightSeconds) targets_.abandon();
+  if (flight.phase == Phase::kRest) return targets_.end(at);
+  if (flight.phase != Phase::kFlight || !targets_.in_flight()) return;
+  const targets::Estimate estimate{{now.x + forecast_.landing.x, now.y + forecast_.landing.y},
+                                   kDeviationsPerMedian * forecast_.landing_error};
+  const targets::Point target = targets_.refine(t, at, &estimate).at;
+  forecast_.landing = {target.x - now.x, target.y - now.y};
 }
 
 void Forecaster::adapt(Adaptive& own, Position now, Phase phase, bool is_sample) {

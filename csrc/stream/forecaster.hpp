@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "gazecore/gazecore.h"
+#include "gazecore/targets.hpp"
 #include "predict/adaptive.hpp"
 #include "predict/baselines.hpp"
 #include "stream/clock.hpp"
@@ -17,6 +18,13 @@ constexpr double kLongestHorizon = 0.1;
 // Where the eye is in a saccade: on its way, wobbling after it, or neither.
 enum class Phase : std::uint8_t { kRest, kFlight, kWobble };
 
+struct Flight {
+  Phase phase = Phase::kRest;
+  // Of a saccade that has just been found.
+  double onset_s = kNaN;
+  Position start;
+};
+
 // All from the last tick's position.
 struct Forecast {
   Shift ahead;
@@ -27,9 +35,10 @@ struct Forecast {
 class Forecaster {
  public:
   // The configuration has been checked.
-  explicit Forecaster(const gazecore_stream_config& config);
+  Forecaster(const gazecore_stream_config& config, double scale);
 
   static int history_of(const gazecore_stream_config& config);
+  static targets::Settings target_settings(const gazecore_stream_config& config, double scale);
   static int steps_of(const gazecore_stream_config& config);
 
   // Whether its phases must come from the hysteresis detector, as the paper's do.
@@ -40,7 +49,10 @@ class Forecaster {
   // Nor does it have anything to do with earlier ones.
   void reset();
   // The forecast is made only for a tick that `is_sample`.
-  void add(Position now, Phase phase, bool is_sample);
+  void add(double t, Position now, const Flight& flight, bool is_sample);
+  void add_candidates(double t, const gazecore_candidate* candidates, int count) {
+    targets_.give_frame(t, candidates, count);
+  }
   const Forecast& forecast() const { return forecast_; }
   gazecore_status at_horizon(double horizon_s, Shift& ahead) const;
 
@@ -50,14 +62,18 @@ class Forecaster {
 
  private:
   void adapt(predict::Adaptive& own, Position now, Phase phase, bool is_sample);
+  void aim(double t, Position now, const Flight& flight);
+  bool has_targets() const { return kind_ == GAZECORE_ADAPTIVE || kind_ == GAZECORE_BOEHME; }
   template <class Self, class Archive>
-  static void transfer(Self& self, Archive& archive);
+  static void transfer(Self& self, targets::Observer& habits, Archive& archive);
 
   std::int32_t kind_;
   double horizon_s_, stretch_ = 1;  // from whole steps to the horizon
   Phase phase_ = Phase::kRest;
   Position last_;
   Forecast forecast_;
+  targets::Predictor targets_;
+  double flying_since_s_ = 0;
   std::variant<std::monostate, predict::Adaptive, predict::History, predict::Linear,
                predict::Kalman>
       own_;

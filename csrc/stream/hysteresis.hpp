@@ -42,6 +42,7 @@ class Hysteresis {
   }
 
   bool in_saccade() const { return in_saccade_; }
+  Position previous() const { return tracked_ > 1 ? samples_[1].at : Position(); }
   double speed() const { return speed_; }
 
   // Of the run above the low threshold, which is where a saccade is taken to have begun.

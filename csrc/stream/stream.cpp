@@ -8,17 +8,17 @@ static_assert(std::is_trivially_copyable_v<Stream> && sizeof(Stream) < 60'000);
 static_assert(int{GAZECORE_SACCADE} == kSaccade && int{GAZECORE_NOISE} == kNoise);
 
 gazecore_stream_config default_config(double rate_hz) {
-  return {sizeof(gazecore_stream_config),
-          GAZECORE_FERNS,
-          GAZECORE_ADAPTIVE,
-          0,
-          nullptr,
-          rate_hz,
-          0.02,
-          0,
-          1,
-          160,
-          20};
+  const targets::Settings usual;
+  gazecore_stream_config config{};
+  config.size = sizeof config;
+  config.candidates = usual.per_frame;
+  config.candidate_frames = usual.frames;
+  config.rate_hz = rate_hz;
+  config.horizon_s = 0.02;
+  config.adaptation = 1;
+  config.high_deg_s = 160;
+  config.low_deg_s = 20;
+  return config;
 }
 
 gazecore_status check(const gazecore_stream_config& c, const online::ModelView* model) {
@@ -39,6 +39,7 @@ gazecore_status check(const gazecore_stream_config& c, const online::ModelView* 
   if ((c.predictor == GAZECORE_BOEHME || c.predictor == GAZECORE_UNMASKED) &&
       Forecaster::steps_of(c) > predict::History::kFarthest)
     return GAZECORE_BAD_HORIZON;
+  if (!Forecaster::target_settings(c, 1).valid()) return GAZECORE_BAD_CANDIDATES;
   if (c.method != GAZECORE_FERNS) return GAZECORE_OK;
   return model == nullptr ? GAZECORE_NO_MODEL
          : model->online  ? GAZECORE_OK
@@ -47,15 +48,14 @@ gazecore_status check(const gazecore_stream_config& c, const online::ModelView* 
 
 Stream::Stream(const gazecore_stream_config& config, const online::ModelView* model)
     : period_s_(1 / config.rate_hz),
+      scale_(config.method == GAZECORE_FERNS ? model->scale : 1),
       delay_(static_cast<int>((config.delay_s + kTimeSlack) * config.rate_hz)),
       ferns_(config.method == GAZECORE_FERNS),
       clock_(period_s_),
       hysteresis_(period_s_, config.high_deg_s, config.low_deg_s),
-      forecaster_(config),
+      forecaster_(config, scale_),
       events_(period_s_) {
-  if (!ferns_) return;
-  model_ = *model;
-  scale_ = model->scale;
+  if (ferns_) model_ = *model;
 }
 
 void Stream::reset() {
@@ -79,15 +79,18 @@ void Stream::start_block() {
 void Stream::tick(double t, Position now, bool is_sample) {
   const bool was_saccade = hysteresis_.in_saccade();
   hysteresis_.add(t, now);
-  Phase phase = hysteresis_.in_saccade() ? Phase::kFlight : Phase::kRest;
-  double onset_s = hysteresis_.onset_s();
+  Flight flight{hysteresis_.in_saccade() ? Phase::kFlight : Phase::kRest, hysteresis_.onset_s(),
+                hysteresis_.start()};
   if (ferns_) {
     if (labeller_.add_tick(model_, now.x, now.y)) ++cell_;
     settle(labeller_.wait(), 0);
     if (!forecaster_.published()) {
       const std::uint8_t label = labeller_.live_label(model_);
-      phase = label == kSaccade ? Phase::kFlight : label == kPso ? Phase::kWobble : Phase::kRest;
-      onset_s = std::isnan(onset_s_) ? t : onset_s_;
+      flight.phase = label == kSaccade ? Phase::kFlight
+                     : label == kPso   ? Phase::kWobble
+                                       : Phase::kRest;
+      flight.onset_s = std::isnan(onset_s_) ? t : onset_s_;
+      flight.start = hysteresis_.previous();
     }
   } else {
     ++cell_;
@@ -97,8 +100,13 @@ void Stream::tick(double t, Position now, bool is_sample) {
       if (cell_ - held_[k].cell < since_onset) held_[k].label = kSaccade;
     }
   }
-  onset_s_ = phase == Phase::kFlight && !now.lost() ? onset_s : kNaN;
-  forecaster_.add(now, phase, is_sample);
+  onset_s_ = flight.phase == Phase::kFlight && !now.lost() ? flight.onset_s : kNaN;
+  forecaster_.add(t, now, flight, is_sample);
+}
+
+void Stream::add_candidates(double t, const gazecore_candidate* candidates, std::size_t count) {
+  forecaster_.add_candidates(t, candidates,
+                             static_cast<int>(std::min<std::size_t>(count, 1 << 30)));
 }
 
 void Stream::settle(int age, int least) {

@@ -22,6 +22,7 @@ class Stream {
 
   // `t` is finite.
   gazecore_step push(double t, double x, double y);
+  void add_candidates(double t, const gazecore_candidate* candidates, std::size_t count);
   gazecore_step flush();
   void reset();
 
@@ -44,7 +45,7 @@ class Stream {
   void settle_oldest();
   gazecore_step next_step(bool releases);
 
-  double period_s_, scale_ = 1;
+  double period_s_, scale_;
   int delay_;
   bool ferns_;
   online::ModelView model_;

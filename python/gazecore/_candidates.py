@@ -9,11 +9,11 @@ import numpy as np
 
 from . import _core
 from ._core import GazecoreError
-from ._placement import Place, Placement, checked, finite, screen_px
+from ._placement import Place, Placement, checked, screen_px
 from ._screen import Screen
 from ._tables import table
 from ._tensor import grey
-from ._types import Columns, flag, positive, whole
+from ._types import Columns, finite, flag, positive, whole
 from ._video import Video, opencv, with_bar
 
 if TYPE_CHECKING:

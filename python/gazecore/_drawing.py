@@ -71,10 +71,6 @@ class Overlay:
         i = int(np.searchsorted(self._track.t, end_s)) - 1
         return i if i >= 0 and self._track.t[i] >= start_s - self._stale_s else None
 
-    def gaze_px(self, start_s: float, end_s: float) -> tuple[float, float]:
-        i = self.latest(start_s, end_s)
-        return (np.nan, np.nan) if i is None else (self._gaze[i, 0], self._gaze[i, 1])
-
     def draw(self, picture: Picture, start_s: float, end_s: float) -> None:
         stop = int(np.searchsorted(self._from_s, start_s, "right"))
         if stop and self._until_s[stop - 1] > start_s:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from numbers import Real
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from ._core import GazecoreError
 from ._screen import Frame, Screen
-from ._types import Floats, instance, positive
+from ._types import Floats, finite, instance, positive
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -19,12 +17,6 @@ Box: TypeAlias = tuple[float, float, float, float]
 Place: TypeAlias = Literal["center", "fit", "stretch"] | Box | None
 
 _CHOICES = "'center' (unscaled), 'fit', 'stretch', or left, top, width and height in screen pixels"
-
-
-def finite(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
-    raise GazecoreError(f"{name} must be a finite number, got {value!r}")
 
 
 def checked(place: object) -> Place:
@@ -86,6 +78,11 @@ class Placement:
         """Left, top, right and bottom, in degrees."""
         x, y = self.degrees([0, self.size[0] - 1], [0, self.size[1] - 1])
         return x[0], y[0], x[1], y[1]
+
+    def px_per_deg(self) -> tuple[float, float]:
+        """Of the picture, in its middle."""
+        x, y = self.degrees(*(np.array([-0.5, 0.5]) + side / 2 for side in self.size))
+        return 1 / (x[1] - x[0]), 1 / (y[1] - y[0])
 
     def pixels(self, x_deg: Floats, y_deg: Floats) -> tuple[Floats, Floats]:
         """The inverse of `degrees`. What lies over two pictures away is brought that near."""

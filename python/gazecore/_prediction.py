@@ -11,6 +11,7 @@ from ._candidates import as_frames
 from ._model import Model
 from ._prediction_errors import gaze_errors, later, target_errors
 from ._recording import Recording
+from ._stream import Predictor
 from ._tables import spelled, table
 from ._targets import guesses, saccades_of
 from ._video import with_bar
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from ._types import Floats
 
 TABLES = ("candidates.csv", "targets.csv", "target_errors.csv", "predictions.csv", "errors.csv")
-PREDICTORS = ("adaptive", "boehme", "hold", "linear", "kalman")
+PREDICTORS: tuple[Predictor, ...] = ("adaptive", "boehme", "hold", "linear", "kalman")
 
 
 def tables(

@@ -10,19 +10,22 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._core import GazecoreError
+from ._detection import Detection
 from ._drawing import Overlay
+from ._foveation import foveate, regions_of_interest
+from ._placement import Placement
 from ._video import Picture, Shown, Video, with_bar, write_video
 
-# Changes a frame before anything is drawn on it. It is given the frame's time and gaze in the
-# frame's pixels, which is NaN where there is none.
-Filter: TypeAlias = Callable[[Picture, float, tuple[float, float]], Picture]
+# Changes a frame, given the middle of its time on the screen.
+Filter: TypeAlias = Callable[[Picture, float], Picture]
 
 STILL_HZ = 30.0
 
 
 def render(
     video: Video,
-    overlay: Overlay,
+    overlay: Overlay | None,
     path: Path,
     span_s: tuple[float, float],
     *,
@@ -42,12 +45,28 @@ def render(
     def drawn() -> Iterator[Picture]:
         for time_s, end_s, picture in with_bar(frames, "Drawing", count, progress):
             if before_drawing is not None:
-                gaze_px = overlay.gaze_px(time_s, end_s)
-                picture = np.require(before_drawing(picture, time_s, gaze_px), None, ("C", "W"))
-            overlay.draw(picture, time_s, end_s)
+                changed = before_drawing(picture, (time_s + end_s) / 2)
+                picture = np.require(changed, None, ("C", "W"))
+            if overlay is not None:
+                overlay.draw(picture, time_s, end_s)
             yield picture
 
     return write_video(path, drawn(), rate_hz, inputs=[video.path, *inputs])
+
+
+def foveation(found: Detection, placement: Placement, region_deg: float) -> Filter:
+    """Degrades each frame around its region of interest."""
+    times = found.gaze.t[:: max(round(found.gaze.rate_hz / 250), 1)]
+    x_deg, y_deg = regions_of_interest(found, times).select("x_deg", "y_deg").to_numpy().T
+    if np.isnan(x_deg).any():
+        raise GazecoreError("has no fixation or pursuit, so there is no region to keep sharp")
+    x, y = placement.pixels(x_deg, y_deg)
+
+    def degraded(picture: Picture, time_s: float) -> Picture:
+        at = min(int(np.searchsorted(times, time_s)), len(times) - 1)
+        return foveate(picture, x[at], y[at], placement.px_per_deg(), region_deg=region_deg)
+
+    return degraded
 
 
 def _rate_hz(video: Video, duration_s: float) -> float:

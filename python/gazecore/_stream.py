@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from . import _core
+from ._candidates import as_frames
 from ._core import GazecoreError
 from ._detection import NAMES
 from ._model import Model
 from ._types import instance, one_of, positive, whole, within
 
 if TYPE_CHECKING:
+    import polars as pl
     from numpy.typing import ArrayLike
 
     from ._types import Floats, Labels
@@ -103,6 +105,8 @@ class Stream:
             or "kalman".
         adaptation: Times the usual learning rates. With 0 nothing is learned.
         history: The samples that NS and M2 mix; by default those of 0.1 s.
+        candidates, candidate_frames: Their L and M: how many salient places are kept from each
+            frame, and how many frames.
         high_deg_s, low_deg_s: The thresholds of the hysteresis detector.
 
     >>> stream = Stream(250)
@@ -124,6 +128,8 @@ class Stream:
         predictor: Predictor = "adaptive",
         adaptation: float = 1.0,
         history: int | None = None,
+        candidates: int = _core.saliency.PER_FRAME,
+        candidate_frames: int = _core.saliency.FRAMES,
         high_deg_s: float = 160.0,
         low_deg_s: float = 20.0,
     ) -> None:
@@ -147,6 +153,8 @@ class Stream:
             METHODS.index(method),
             PREDICTORS.index(one_of("predictor", predictor, PREDICTORS)),
             0 if history is None else whole("history", history, 2, 256),
+            whole("candidates", candidates, 1, 32),
+            whole("candidate_frames", candidate_frames, 1, 16),
             within("adaptation", adaptation, 0, 100),
             positive("high_deg_s", high_deg_s),
             positive("low_deg_s", low_deg_s),
@@ -165,6 +173,15 @@ class Stream:
     def process(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> Steps:
         """Push many samples. How they are cut into calls makes no difference."""
         return self._steps(*self._live.process(t, x, y))
+
+    def add_candidates(self, table: pl.DataFrame) -> None:
+        """Tell of the salient places on the screen, which the landing point is then chosen among.
+
+        The table is that of `find_candidates` or `CandidateFinder.push`, or any with `time_s`,
+        `x_deg`, `y_deg` and `strength`. Each frame waits until a sample is as late as it is. An
+        empty table says that the screen is blank.
+        """
+        self._live.add_candidates(as_frames(table))
 
     def flush(self) -> Steps:
         """End the block: give the labels that the delay held back, and the last events."""

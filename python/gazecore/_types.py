@@ -31,6 +31,12 @@ def positive(name: str, value: object, *, or_zero: bool = False) -> float:
     raise GazecoreError(f"{name} must be {kind}, got {value!r}")
 
 
+def finite(name: str, value: object) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    raise GazecoreError(f"{name} must be a finite number, got {value!r}")
+
+
 def within(name: str, value: object, least: float, most: float) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most:
         return float(value)

@@ -19,8 +19,7 @@ from . import _core
 from ._containers import missing_bytes
 from ._core import GazecoreError
 from ._files import read_bytes
-from ._placement import finite
-from ._types import Floats
+from ._types import Floats, finite
 from .io._dispatch import blaming
 
 if TYPE_CHECKING:

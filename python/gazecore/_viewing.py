@@ -15,6 +15,7 @@ from ._model import Model
 from ._placement import Place, Placement
 from ._recording import Recording
 from ._screen import Screen
+from ._stream import Predictor, Stream
 from ._video import Video
 
 if TYPE_CHECKING:
@@ -26,14 +27,14 @@ def streamed(
     candidates: pl.DataFrame | None,
     model: Model | None,
     horizon_s: float,
-    predictor: str,
+    predictor: Predictor,
 ) -> Track:
     """The recording, pushed through a new stream."""
-    from . import Stream  # type: ignore[attr-defined]
-
     t, (x, y) = gaze.t, gaze.degrees()
     stream = Stream(gaze.rate_hz, model=model, horizon_s=horizon_s, predictor=predictor)
-    out = stream.process(t, x, y, candidates=candidates)
+    if candidates is not None:
+        stream.add_candidates(candidates)
+    out = stream.process(t, x, y)
     return Track(t, x, y, out.labels, out.names, out.x, out.y, out.landing_x, out.landing_y)
 
 

@@ -1,7 +1,8 @@
 # The C API for Cython: `from gazecore cimport capi`. gazecore.h says what everything means.
 # Written by tools/cython_declarations.py.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 cdef extern from "gazecore/gazecore.h" nogil:
     enum: GAZECORE_MOST_MODEL_SIZE
@@ -33,6 +34,7 @@ cdef extern from "gazecore/gazecore.h" nogil:
         GAZECORE_NEWER_FORMAT
         GAZECORE_OTHER_PREDICTOR
         GAZECORE_NO_EVENT
+        GAZECORE_BAD_CANDIDATES
         GAZECORE_BAD_INPUT
         GAZECORE_OUT_OF_MEMORY
         GAZECORE_FAILED
@@ -53,6 +55,8 @@ cdef extern from "gazecore/gazecore.h" nogil:
         GAZECORE_IVT
         GAZECORE_IDT
         GAZECORE_ENGBERT
+        GAZECORE_WAVELET
+        GAZECORE_WAVELET3D
     ctypedef struct gazecore_model
     const void* gazecore_online_model_file(size_t* size)
     const void* gazecore_offline_model_file(size_t* size)
@@ -82,6 +86,7 @@ cdef extern from "gazecore/gazecore.h" nogil:
         int32_t method
         int32_t predictor
         int32_t history
+        int32_t candidates, candidate_frames
         const gazecore_model* model
         double rate_hz
         double horizon_s
@@ -109,6 +114,10 @@ cdef extern from "gazecore/gazecore.h" nogil:
     gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t, const double*
             x, const double* y, size_t count, gazecore_step* steps, gazecore_event* events, size_t*
             event_count)
+    ctypedef struct gazecore_candidate:
+        double x, y, strength
+    gazecore_status gazecore_stream_add_candidates(gazecore_stream* stream, double t, const
+            gazecore_candidate* candidates, size_t count)
     gazecore_status gazecore_stream_event(const gazecore_stream* stream, gazecore_event* event)
     gazecore_status gazecore_stream_predict(const gazecore_stream* stream, double horizon_s, double*
             x, double* y)
@@ -154,6 +163,9 @@ cdef extern from "gazecore/gazecore.h" nogil:
         double factor, min_noise_deg_s
         double min_saccade_s, min_fixation_s
         double min_blink_s, max_blink_s, blink_margin_s
+        double min_span_s, max_span_s, alpha, min_amplitude_deg
+        double min_pursuit_deg, min_pursuit_deg_s
+        double frame_rate_hz, pixel_deg, cell_deg, span_s
     gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t method, const
             gazecore_model* model)
     gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect_config* config,
@@ -174,3 +186,59 @@ cdef extern from "gazecore/gazecore.h" nogil:
     gazecore_status gazecore_predict_ns(const double* x, const double* y, const uint8_t* saccade,
             size_t count, int32_t history, int32_t steps, double alpha, double* predicted_x, double*
             predicted_y)
+    enum:
+        GAZECORE_UINT8
+        GAZECORE_FLOAT32
+        GAZECORE_FLOAT64
+    ctypedef struct gazecore_haar_plan:
+        uint32_t size
+        int32_t type
+        int32_t temporal_levels, spatial_levels
+        uint64_t frames, rows, columns
+    gazecore_status gazecore_haar_size(const gazecore_haar_plan* plan, size_t* count)
+    gazecore_status gazecore_haar(const gazecore_haar_plan* plan, const void* values, void*
+            coefficients)
+    gazecore_status gazecore_inverse_haar(const gazecore_haar_plan* plan, const void* coefficients,
+            void* values)
+    ctypedef struct gazecore_arima:
+        uint32_t size
+        int32_t p, d, q
+        double ar[4], ma[4]
+        double mean, sigma
+        double kpss
+    gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d, int32_t
+            max_order, gazecore_arima* model)
+    ctypedef struct gazecore_frame_region:
+        uint32_t size
+        int64_t block, frame
+        double x, y, area_deg2
+    gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze, const gazecore_detect_config*
+            config, double region_deg, gazecore_frame_region* regions, size_t capacity, size_t*
+            count)
+    gazecore_status gazecore_densest_center(const double* x, const double* y, const double* weights,
+            size_t count, double radius, double* center_x, double* center_y)
+    ctypedef struct gazecore_region_config:
+        uint32_t size
+        double merge_deg, min_dwell_s, radius_deg, revisit_deg
+    ctypedef struct gazecore_region:
+        uint32_t size
+        int64_t block, start, stop, place
+        double onset_s, offset_s, dwell_s
+        double x, y, mean_x, mean_y, spread
+    gazecore_status gazecore_region_defaults(gazecore_region_config* config)
+    gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint8_t* labels,
+            const gazecore_region_config* config, gazecore_region* regions, size_t capacity, size_t*
+            count)
+    gazecore_status gazecore_tensor_invariants(const void* frames, int32_t type, size_t count,
+            size_t width, size_t height, float* h, float* s, float* k)
+    ctypedef struct gazecore_finder
+    gazecore_status gazecore_finder_create(size_t width, size_t height, int32_t levels, double
+            threshold, gazecore_finder** finder)
+    void gazecore_finder_destroy(gazecore_finder* finder)
+    gazecore_status gazecore_finder_push(gazecore_finder* finder, const void* frame, int32_t type,
+            ptrdiff_t stride, gazecore_candidate* candidates, size_t capacity, size_t* count)
+    ctypedef struct gazecore_fovea:
+        uint32_t size
+        double x_px, y_px, x_px_per_deg, y_px_per_deg, region_deg, falloff
+    gazecore_status gazecore_foveate(const uint8_t* frame, size_t width, size_t height, size_t
+            channels, const gazecore_fovea* fovea, uint8_t* out)

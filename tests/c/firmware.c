@@ -49,6 +49,8 @@ static void track(gazecore_stream* stream) {
       to_x = 20 * uniform();
       to_y = 12 * uniform();
       pull = 0;
+      const gazecore_candidate places[] = {{to_x, to_y, 1}, {to_y, to_x, 2}};
+      check(gazecore_stream_add_candidates(stream, t, places, (size_t)i % 7 % 3));
     }
     pull = pull < 0.3 ? pull + 0.025 : pull;
     x += pull * (to_x - x);

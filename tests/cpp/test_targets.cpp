@@ -2,7 +2,7 @@
 
 #include "check.hpp"
 #include "gazecore/targets.hpp"
-#include "predict/line_search.hpp"
+#include "predict/descent.hpp"
 #include "predict/target_math.hpp"
 #include "runtime/random.hpp"
 
@@ -26,9 +26,13 @@ bool same(Point a, Point b) { return near(a.x, b.x, 0) && near(a.y, b.y, 0); }
 
 TEST(a_whole_step_of_the_line_search_leaves_the_least_error) {
   const double x[] = {1, -2, 0.5}, y[] = {3, 1, -1};
+  const auto step = [](const double* xs, const double* ys, double* w, Point error, double rate) {
+    const simd::Offsets p{xs, ys, 3, 0, 0};
+    predict::descend(p, simd::kernels().offset_products(p, w), error.x, error.y, rate, w);
+  };
   const auto error_after = [&](double rate) {
     double w[3] = {};
-    CHECK(predict::line_search_update(x, y, w, 3, 2, -1, rate));
+    step(x, y, w, {2, -1}, rate);
     Point error{2, -1};
     for (int i = 0; i < 3; ++i) error = error - Point{x[i], y[i]} * w[i];
     return squared(error);
@@ -37,9 +41,9 @@ TEST(a_whole_step_of_the_line_search_leaves_the_least_error) {
 
   const double zero[3] = {};
   double w[3] = {1, 2, 3};
-  CHECK(!predict::line_search_update(zero, zero, w, 3, 2, -1, 1));
+  step(zero, zero, w, {2, -1}, 1);
   for (const double error : {0.0, kNaN, kInf, 1e300}) {
-    CHECK(!predict::line_search_update(x, y, w, 3, error, 0, 1));
+    step(x, y, w, {error, 0}, 1);
   }
   CHECK(w[0] == 1 && w[1] == 2 && w[2] == 3);
 }

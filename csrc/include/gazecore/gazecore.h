@@ -58,9 +58,10 @@ enum {
   GAZECORE_NEWER_FORMAT = 22,
   GAZECORE_OTHER_PREDICTOR = 23,
   GAZECORE_NO_EVENT = 24,
-  GAZECORE_BAD_INPUT = 25,
-  GAZECORE_OUT_OF_MEMORY = 26,
-  GAZECORE_FAILED = 27
+  GAZECORE_BAD_CANDIDATES = 25,
+  GAZECORE_BAD_INPUT = 26,
+  GAZECORE_OUT_OF_MEMORY = 27,
+  GAZECORE_FAILED = 28
 };
 
 /* These two strings are static. */
@@ -86,7 +87,9 @@ enum {
   GAZECORE_HYSTERESIS = 1,
   GAZECORE_IVT = 2,
   GAZECORE_IDT = 3,
-  GAZECORE_ENGBERT = 4
+  GAZECORE_ENGBERT = 4,
+  GAZECORE_WAVELET = 5,
+  GAZECORE_WAVELET3D = 6
 };
 
 typedef struct gazecore_model gazecore_model;
@@ -135,9 +138,11 @@ enum {
 
 typedef struct gazecore_stream_config {
   uint32_t size;
-  int32_t method;               /* GAZECORE_FERNS or GAZECORE_HYSTERESIS */
-  int32_t predictor;            /* GAZECORE_ADAPTIVE, ... */
-  int32_t history;              /* N of NS and M2: 2 to 256 samples; 0 for those of 0.1 s */
+  int32_t method;    /* GAZECORE_FERNS or GAZECORE_HYSTERESIS */
+  int32_t predictor; /* GAZECORE_ADAPTIVE, ... */
+  int32_t history;   /* N of NS and M2: 2 to 256 samples; 0 for those of 0.1 s */
+  /* L and M: the candidates kept from each frame, and the frames kept. By default 16 and 10. */
+  int32_t candidates, candidate_frames;
   const gazecore_model* model;  /* an online one, for GAZECORE_FERNS */
   double rate_hz;               /* 5 to 5000 */
   double horizon_s;             /* 0 to 0.1 */
@@ -187,6 +192,19 @@ GAZECORE_API gazecore_status gazecore_stream_process(gazecore_stream* stream, co
                                                      const double* x, const double* y, size_t count,
                                                      gazecore_step* steps, gazecore_event* events,
                                                      size_t* event_count);
+
+/* A salient place. This struct alone never grows. `strength` is on any scale that is not negative.
+ */
+typedef struct gazecore_candidate {
+  double x, y, strength;
+} gazecore_candidate;
+
+/* Tells of a frame that appeared at time t; with no candidates, that the screen is blank. While
+ * there are some, GAZECORE_ADAPTIVE selects among them for its landing point, and GAZECORE_BOEHME
+ * gives that of the paper's S predictor. Candidates that are not finite are passed over. */
+GAZECORE_API gazecore_status gazecore_stream_add_candidates(gazecore_stream* stream, double t,
+                                                            const gazecore_candidate* candidates,
+                                                            size_t count);
 
 /* The event that the last push or flush ended. */
 GAZECORE_API gazecore_status gazecore_stream_event(const gazecore_stream* stream,
@@ -264,7 +282,7 @@ GAZECORE_API gazecore_status gazecore_velocity(const gazecore_gaze* gaze, int32_
 GAZECORE_API gazecore_status gazecore_fill_gaps(const gazecore_gaze* gaze, double max_s, double* x,
                                                 double* y);
 
-/* The settings of docs/detectors.md. Each method reads its own. */
+/* The settings of docs/detectors.md and docs/wavelets.md. Each method reads its own. */
 typedef struct gazecore_detect_config {
   uint32_t size;
   int32_t method;
@@ -274,6 +292,9 @@ typedef struct gazecore_detect_config {
   double factor, min_noise_deg_s;
   double min_saccade_s, min_fixation_s;
   double min_blink_s, max_blink_s, blink_margin_s;
+  double min_span_s, max_span_s, alpha, min_amplitude_deg;
+  double min_pursuit_deg, min_pursuit_deg_s; /* with an infinite one, there is no pursuit */
+  double frame_rate_hz, pixel_deg, cell_deg, span_s;
 } gazecore_detect_config;
 
 /* Fills in every field but `size` with the method's default. */
@@ -319,6 +340,110 @@ GAZECORE_API gazecore_status gazecore_predict_ns(const double* x, const double* 
                                                  const uint8_t* saccade, size_t count,
                                                  int32_t history, int32_t steps, double alpha,
                                                  double* predicted_x, double* predicted_y);
+
+enum { GAZECORE_UINT8 = 0, GAZECORE_FLOAT32 = 1, GAZECORE_FLOAT64 = 2 };
+
+/* A row-major array, split so many times along its frames and within each. A signal has one row and
+ * one column, and an image is one frame. */
+typedef struct gazecore_haar_plan {
+  uint32_t size;
+  int32_t type;
+  int32_t temporal_levels, spatial_levels;
+  uint64_t frames, rows, columns;
+} gazecore_haar_plan;
+
+/* The number of coefficients. They lie in the order of PyWavelets' wavedec, each part in time laid
+ * out as by wavedec2. Values and coefficients do not overlap. */
+GAZECORE_API gazecore_status gazecore_haar_size(const gazecore_haar_plan* plan, size_t* count);
+GAZECORE_API gazecore_status gazecore_haar(const gazecore_haar_plan* plan, const void* values,
+                                           void* coefficients);
+GAZECORE_API gazecore_status gazecore_inverse_haar(const gazecore_haar_plan* plan,
+                                                   const void* coefficients, void* values);
+
+/* One axis of one of Duchowski's segments: see docs/wavelets.md. */
+typedef struct gazecore_arima {
+  uint32_t size;
+  int32_t p, d, q;
+  double ar[4], ma[4];
+  double mean, sigma;
+  double kpss; /* of the values as they are */
+} gazecore_arima;
+
+/* After d differences, at the orders up to max_order that have the lowest BIC. */
+GAZECORE_API gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d,
+                                                int32_t max_order, gazecore_arima* model);
+
+typedef struct gazecore_frame_region {
+  uint32_t size;
+  int64_t block, frame;
+  double x, y, area_deg2;
+} gazecore_frame_region;
+
+/* What GAZECORE_WAVELET3D leaves in each frame. `count` is set as by gazecore_find_events. */
+GAZECORE_API gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
+                                                    const gazecore_detect_config* config,
+                                                    double region_deg,
+                                                    gazecore_frame_region* regions, size_t capacity,
+                                                    size_t* count);
+
+/* The point with the most weight within `radius` of it; NaN if none is finite. */
+GAZECORE_API gazecore_status gazecore_densest_center(const double* x, const double* y,
+                                                     const double* weights, size_t count,
+                                                     double radius, double* center_x,
+                                                     double* center_y);
+
+/* The settings and columns of docs/regions.md. */
+typedef struct gazecore_region_config {
+  uint32_t size;
+  double merge_deg, min_dwell_s, radius_deg, revisit_deg;
+} gazecore_region_config;
+
+typedef struct gazecore_region {
+  uint32_t size;
+  int64_t block, start, stop, place;
+  double onset_s, offset_s, dwell_s;
+  double x, y, mean_x, mean_y, spread;
+} gazecore_region;
+
+GAZECORE_API gazecore_status gazecore_region_defaults(gazecore_region_config* config);
+
+/* From the fixations among the labels. `count` is set as by gazecore_find_events. */
+GAZECORE_API gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze,
+                                                        const uint8_t* labels,
+                                                        const gazecore_region_config* config,
+                                                        gazecore_region* regions, size_t capacity,
+                                                        size_t* count);
+
+/* H, S and K of `count` grey frames, in which white is 255 or 1. Each holds a float for each pixel.
+ */
+GAZECORE_API gazecore_status gazecore_tensor_invariants(const void* frames, int32_t type,
+                                                        size_t count, size_t width, size_t height,
+                                                        float* h, float* s, float* k);
+
+/* Finds the salient places of frames as they come. It is the one object that the library owns. The
+ * paper has 4 levels and a threshold of 0.5. */
+typedef struct gazecore_finder gazecore_finder;
+GAZECORE_API gazecore_status gazecore_finder_create(size_t width, size_t height, int32_t levels,
+                                                    double threshold, gazecore_finder** finder);
+GAZECORE_API void gazecore_finder_destroy(gazecore_finder* finder);
+
+/* Writes the strongest candidates, in the frame's pixels. `stride` is the pixels between rows. */
+GAZECORE_API gazecore_status gazecore_finder_push(gazecore_finder* finder, const void* frame,
+                                                  int32_t type, ptrdiff_t stride,
+                                                  gazecore_candidate* candidates, size_t capacity,
+                                                  size_t* count);
+
+/* A disc region_deg across stays as it is. Beyond it, the finest detail grows by `falloff` times
+ * the distance; 5 and 0.03 are usual. */
+typedef struct gazecore_fovea {
+  uint32_t size;
+  double x_px, y_px, x_px_per_deg, y_px_per_deg, region_deg, falloff;
+} gazecore_fovea;
+
+/* `frame` and `out` each hold height * width * channels bytes, channels last. */
+GAZECORE_API gazecore_status gazecore_foveate(const uint8_t* frame, size_t width, size_t height,
+                                              size_t channels, const gazecore_fovea* fovea,
+                                              uint8_t* out);
 
 #ifdef __cplusplus
 }

@@ -10,6 +10,8 @@
 #include <cstdint>
 #include <limits>
 
+#include "gazecore/gazecore.h"
+
 namespace gazecore::targets {
 
 constexpr int kMostPerFrame = 32;
@@ -22,10 +24,7 @@ struct Point {
   double x = 0, y = 0;
 };
 
-struct Candidate {
-  double x, y;
-  double strength;  // not negative, on any scale that all frames share
-};
+using Candidate = gazecore_candidate;
 
 // What the eye's motion alone says of the landing point, and that guess's standard deviation.
 struct Estimate {
@@ -55,6 +54,8 @@ struct Settings {
   // For kRandom: two opposite corners of the picture.
   Point corner{-20, -15}, opposite{20, 15};
   std::uint64_t seed = 0;
+
+  double scale = 1;  // brings the candidates' unit to degrees
 
   bool valid() const;
 };
@@ -129,7 +130,8 @@ struct Flight {
   // The paper's C: row age * L + rank is that candidate's offset from the start. Where a frame had
   // fewer than L, the offset is zero and the strength negative.
   int rows = 0;
-  std::array<float, kMostCandidates> x{}, y{}, strength{}, salient_s{};
+  std::array<double, kMostCandidates> x{}, y{};
+  std::array<float, kMostCandidates> strength{}, salient_s{};
   std::array<float, kMostFrames> age_s{};  // of each frame, against the newest
   int per_frame = 1;
   float strongest = 0;

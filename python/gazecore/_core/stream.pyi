@@ -3,6 +3,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .saliency import Frames
+
 _Floats: TypeAlias = NDArray[np.float64]
 _Steps: TypeAlias = tuple[NDArray[np.uint8], _Floats, list[tuple[Any, ...]]]
 
@@ -18,6 +20,8 @@ class Stream:
         method: int,
         predictor: int,
         history: int,
+        candidates: int,
+        candidate_frames: int,
         adaptation: float,
         high_deg_s: float,
         low_deg_s: float,
@@ -25,6 +29,7 @@ class Stream:
     def copy(self) -> Stream: ...
     def push(self, t: float, x: float, y: float) -> tuple[Any, ...]: ...
     def process(self, t: ArrayLike, x: ArrayLike, y: ArrayLike) -> _Steps: ...
+    def add_candidates(self, frames: Frames) -> None: ...
     def flush(self) -> _Steps: ...
     def reset(self) -> None: ...
     def predict(self, horizon_s: float) -> tuple[float, float]: ...

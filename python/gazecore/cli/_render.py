@@ -5,8 +5,11 @@ from typing import Annotated
 
 import typer
 
+from .._detect import detect
 from .._model import Model
+from .._types import positive
 from .._video import codec_for
+from ..io._dispatch import blaming
 from ..io._names import printable
 from ._detector import ModelFlag
 from ._flags import ReadFlags, usage_errors, with_read_flags
@@ -36,6 +39,11 @@ def render(
     only_block: OnlyBlockFlag = None,
     horizon_s: HorizonFlag = 0.02,
     model: ModelFlag = None,
+    foveate: Annotated[
+        bool, typer.Option("--foveate", help="Degrade the periphery around where the viewer looks.")
+    ] = False,
+    region_deg: Annotated[float, typer.Option(help="How much --foveate keeps sharp.")] = 5.0,
+    no_marks: Annotated[bool, typer.Option("--no-marks", help="Draw nothing on it.")] = False,
 ) -> None:
     """Draw gaze, labels, salient places and predictions on the video or image that was shown."""
     from .. import _render
@@ -44,14 +52,22 @@ def render(
 
     with usage_errors():
         codec_for(out)
+        positive("--region-deg", region_deg, or_zero=True)
     ferns = Model.load(model) if model else None
     gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)
     assert stimulus is not None
-    track = streamed(gaze, stimulus.candidates, ferns, horizon_s, "adaptive")
-    overlay = Overlay(track, stimulus.candidates, stimulus.placement)
+    overlay = degraded = None
+    if not no_marks:
+        track = streamed(gaze, stimulus.candidates, ferns, horizon_s, "adaptive")
+        overlay = Overlay(track, stimulus.candidates, stimulus.placement)
+    if foveate:
+        with blaming(file):
+            degraded = _render.foveation(detect(gaze, model=ferns), stimulus.placement, region_deg)
     start_s, end_s = stimulus.span_s
     if stimulus.video.still is not None:
         start_s = max(start_s, gaze.t[0])
     inputs = [path for path in (file, frame_times, model) if path]
-    count = _render.render(stimulus.video, overlay, out, (start_s, end_s), inputs=inputs)
+    count = _render.render(
+        stimulus.video, overlay, out, (start_s, end_s), before_drawing=degraded, inputs=inputs
+    )
     print(printable(f"Wrote {count:,} frames to {out}"))

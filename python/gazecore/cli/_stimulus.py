@@ -9,10 +9,10 @@ import typer
 
 from .._core import GazecoreError
 from .._files import read_bytes, read_text
-from .._placement import Place, checked, finite, screen_px
+from .._placement import Place, checked, screen_px
 from .._recording import Recording
 from .._screen import Screen
-from .._types import Floats
+from .._types import Floats, finite
 from .._video import Video
 from ..io import read
 from ..io._dispatch import blaming

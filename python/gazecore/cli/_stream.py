@@ -16,8 +16,8 @@ from .._model import Model
 from .._stream import Predictor, Stream, StreamEvent, StreamMethod
 from ._detector import ModelFlag
 from ._flags import ReadFlags, usage_errors, with_some_read_flags
+from ._stimulus import HorizonFlag
 
-HorizonFlag = Annotated[float, typer.Option("--horizon-s", help="How far ahead to predict.")]
 PredictorFlag = Annotated[Predictor, typer.Option("--predictor", help="The predictor.")]
 _READING = (
     "screen_px screen_cm distance_cm px_per_deg screen_deg time x y time_unit unit y_up centered "

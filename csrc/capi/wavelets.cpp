@@ -1,0 +1,151 @@
+// Haar transforms, PARIMA, and regions over frames and of attention.
+#include <cmath>
+
+#include "capi/batch.hpp"
+#include "gazecore/attention.hpp"
+#include "gazecore/haar.hpp"
+#include "gazecore/parima.hpp"
+#include "gazecore/wavelet.hpp"
+
+using namespace gazecore;
+using namespace gazecore::capi;
+
+namespace {
+
+gazecore_status open_plan(const gazecore_haar_plan* given, HaarPlan& plan, std::int32_t& type) {
+  gazecore_haar_plan own{};
+  GAZECORE_TRY(take(given, own));
+  if (own.type != GAZECORE_FLOAT32 && own.type != GAZECORE_FLOAT64)
+    throw Error("a Haar transform takes GAZECORE_FLOAT32 or GAZECORE_FLOAT64");
+  type = own.type;
+  plan = {to_index(own.frames), to_index(own.rows), to_index(own.columns), own.temporal_levels,
+          own.spatial_levels};
+  return GAZECORE_OK;
+}
+
+template <class Transform>
+gazecore_status run_haar(const gazecore_haar_plan* given, const void* from, void* to,
+                         Transform transform) {
+  return guarded([&]() -> gazecore_status {
+    HaarPlan plan;
+    std::int32_t type = 0;
+    GAZECORE_TRY(open_plan(given, plan, type));
+    GAZECORE_TRY(need_arrays(static_cast<std::size_t>(haar_size(plan)), from, to));
+    if (type == GAZECORE_FLOAT32) {
+      transform(static_cast<const float*>(from), plan, static_cast<float*>(to));
+    } else {
+      transform(static_cast<const double*>(from), plan, static_cast<double*>(to));
+    }
+    return GAZECORE_OK;
+  });
+}
+
+}  // namespace
+
+gazecore_status gazecore_haar_size(const gazecore_haar_plan* plan, size_t* count) {
+  return guarded([&]() -> gazecore_status {
+    HaarPlan own;
+    std::int32_t type = 0;
+    GAZECORE_TRY(need(count));
+    GAZECORE_TRY(open_plan(plan, own, type));
+    *count = static_cast<std::size_t>(haar_size(own));
+    return GAZECORE_OK;
+  });
+}
+
+gazecore_status gazecore_haar(const gazecore_haar_plan* plan, const void* values,
+                              void* coefficients) {
+  return run_haar(plan, values, coefficients, [](auto... all) { haar(all...); });
+}
+
+gazecore_status gazecore_inverse_haar(const gazecore_haar_plan* plan, const void* coefficients,
+                                      void* values) {
+  return run_haar(plan, coefficients, values, [](auto... all) { inverse_haar(all...); });
+}
+
+gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d, int32_t max_order,
+                                   gazecore_arima* model) {
+  return guarded([&]() -> gazecore_status {
+    GAZECORE_TRY(need_arrays(count, values));
+    GAZECORE_TRY(check_size(model));
+    const Index size = to_index(count);
+    if (!std::all_of(values, values + size, [](double v) { return std::isfinite(v); }))
+      throw Error("the values must be finite");
+    const Arima fit = fit_arima(values, size, d, max_order);
+    gazecore_arima own{0, fit.p, fit.d, fit.q, {}, {}, fit.mean, fit.sigma, kpss(values, size)};
+    std::copy(fit.ar.begin(), fit.ar.end(), own.ar);
+    std::copy(fit.ma.begin(), fit.ma.end(), own.ma);
+    give(own, model);
+    return GAZECORE_OK;
+  });
+}
+
+gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
+                                       const gazecore_detect_config* config, double region_deg,
+                                       gazecore_frame_region* regions, size_t capacity,
+                                       size_t* count) {
+  return guarded([&]() -> gazecore_status {
+    Recording own;
+    gazecore_detect_config c{};
+    GAZECORE_TRY(own.open(gaze));
+    GAZECORE_TRY(take(config, c));
+    GAZECORE_TRY(need(count));
+    const std::vector<FrameRegion> found = frame_regions(
+        own.gaze(), {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha, region_deg});
+    const auto item = [&](std::size_t k) {
+      const FrameRegion& r = found[k];
+      return gazecore_frame_region{0, r.block, r.frame, r.x, r.y, r.area_deg2};
+    };
+    return give_all(found.size(), item, regions, capacity, count);
+  });
+}
+
+gazecore_status gazecore_densest_center(const double* x, const double* y, const double* weights,
+                                        size_t count, double radius, double* center_x,
+                                        double* center_y) {
+  return guarded([&]() -> gazecore_status {
+    GAZECORE_TRY(need_arrays(count, x, y, weights));
+    GAZECORE_TRY(need(center_x, center_y));
+    const Index at = densest_point(x, y, weights, to_index(count), radius);
+    *center_x = at < 0 ? kNaN : x[at];
+    *center_y = at < 0 ? kNaN : y[at];
+    return GAZECORE_OK;
+  });
+}
+
+gazecore_status gazecore_region_defaults(gazecore_region_config* config) {
+  return guarded([&]() -> gazecore_status {
+    GAZECORE_TRY(check_size(config));
+    const RegionSettings usual;
+    give(gazecore_region_config{0, usual.merge_deg, usual.min_dwell_s, usual.radius_deg,
+                                usual.revisit_deg},
+         config);
+    return GAZECORE_OK;
+  });
+}
+
+gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint8_t* labels,
+                                           const gazecore_region_config* config,
+                                           gazecore_region* regions, size_t capacity,
+                                           size_t* count) {
+  return guarded([&]() -> gazecore_status {
+    Recording own;
+    gazecore_region_config c{};
+    GAZECORE_TRY(own.open(gaze));
+    GAZECORE_TRY(take(config, c));
+    GAZECORE_TRY(need(count));
+    GAZECORE_TRY(need_arrays(own.size(), labels));
+    const Gaze& all = own.gaze();
+    const std::vector<Region> found =
+        attention_regions(all, labels, {c.merge_deg, c.min_dwell_s, c.radius_deg, c.revisit_deg});
+    const auto item = [&](std::size_t k) {
+      const Region& r = found[k];
+      const Spread spread = fixation_spread(all, labels, r.span);
+      return gazecore_region{
+          0,          r.block,   r.span.start,     r.span.stop,      r.place,       r.onset_s,
+          r.offset_s, r.dwell_s, all.x[r.densest], all.y[r.densest], spread.mean.x, spread.mean.y,
+          spread.rms};
+    };
+    return give_all(found.size(), item, regions, capacity, count);
+  });
+}
