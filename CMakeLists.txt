@@ -31,12 +31,9 @@ elseif(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-math-errno
                       $<$<BOOL:${GAZECORE_WERROR}>:-Werror>)
 endif()
-if(GAZECORE_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
-endif()
 if(GAZECORE_SANITIZE OR GAZECORE_FUZZ)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
-  add_compile_options(${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_compile_options(${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(${sanitizers})
 endif()
 

@@ -75,11 +75,11 @@ def run() -> None:
 
 def trained() -> None:
     def rows() -> Iterator[list[str]]:
-        for name, online in (*((name, False) for name in CLASSES), ("gazecom", True)):
+        for name in CLASSES:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                model, time_s, memory = pool.submit(_train, name, online).result()
+                model, time_s, memory = pool.submit(_train, name).result()
             figures = agreement(name, partial(named, model=model))
-            yield [name + ", online" * online, figures, f"{time_s:.0f} s", f"{memory / 1e9:.1f} GB"]
+            yield [name, figures, f"{time_s:.0f} s", f"{memory / 1e9:.1f} GB"]
         for name in CLASSES:
             own = [k.gaze for k in trials(name, "train")]
             model = gz.train(like=max(own, key=len), progress=False)
@@ -94,11 +94,9 @@ def trained() -> None:
     table(["Trained on", "Agreement", "Time", "Peak memory"], rows())
 
 
-def _train(name: str, online: bool) -> tuple[gz.Model, float, float]:
+def _train(name: str) -> tuple[gz.Model, float, float]:
     corpus, start = trials(name, "train"), time.perf_counter()
-    model = gz.train(
-        [k.gaze for k in corpus], [k.coders[0] for k in corpus], online=online, progress=False
-    )
+    model = gz.train([k.gaze for k in corpus], [k.coders[0] for k in corpus], progress=False)
     return model, time.perf_counter() - start, peak_bytes()
 
 

@@ -173,7 +173,7 @@ def boehme() -> None:
             axes[kind].plot(2 * np.array(lengths), means[name], style, color="black", label=name)
             if name != "M1":
                 rows.append([kind, name, *(f"{v / means['M1'][0]:.2f}" for v in means[name])])
-        axes[kind].set(title=kind, xlabel="history, ms", yscale="log")
+        axes[kind].set(title=kind, xlabel="history, ms")
     axes["moving dots"].set(ylabel="squared error, deg²")
     axes["moving dots"].legend()
 

@@ -96,7 +96,7 @@ def test_a_garbled_line_is_skipped_and_counted(stream):
     ("content", "arguments", "status", "words"),
     [
         ("", [], 0, ""),
-        ("a,b,c\n", [], 1, "no column for time"),
+        (text("{},{}", "t,x\n"), [], 1, "not samples; line 1: it has no column for y"),
         (text("{},{},{},1"), [], 1, "give --time"),
         (text(samples=[(4 * k, 0, 0) for k in range(99)]), [], 1, "--time-unit"),
         (text(samples=[(t, 500, 300) for t in T]), [], 1, "too large for degrees"),

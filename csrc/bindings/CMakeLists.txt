@@ -3,6 +3,8 @@ find_package(pybind11 CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core NO_EXTRAS ${sources})
+# Most of a file's time goes to pybind11's headers, so a few large units build far faster.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 target_include_directories(_core PRIVATE ..)
 target_link_libraries(_core PRIVATE gazecore::static)
 if(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")

@@ -54,8 +54,8 @@ class LiveReader:
                 try:
                     row = self._sample(line)
                 except ValueError as error:
-                    cause = f"line {self._line}: {error}"
-                    self._skip(cause)
+                    self._skip(complaint := f"line {self._line}: {error}")
+                    cause = complaint if self._failures == 1 else cause
                     if self._failures >= _PATIENCE:
                         break
                 else:
