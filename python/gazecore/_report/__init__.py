@@ -1,0 +1,11 @@
+"""Self-contained HTML pages: one for each recording, and one for a study.
+
+A batch writes a report for every file, so nothing here imports Matplotlib. Python packs the
+numbers, and the page's own script draws them.
+"""
+
+from ._index import index_html
+from ._recording import report_html
+from ._warnings import warnings_of
+
+__all__ = ["index_html", "report_html", "warnings_of"]

@@ -1,0 +1,144 @@
+"""Where gaze went, as the scanpath plot and the report both draw it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from .._core import GazecoreError
+from .._events import axes_of
+from .._placement import Placement
+from .._types import Columns, Floats
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from .._detection import Detection
+    from .._recording import Recording
+
+Box: TypeAlias = tuple[float, float, float, float]  # the least and greatest x, then y
+
+UNIT_NAMES = {"deg": "°", "px": "px", "norm": "fraction of the screen", "raw": "raw units"}
+HEAT_COLOURS = ("#fcfdbf", "#fe9f6d", "#de4968", "#8c2981", "#3b0f70")  # ever darker
+HEAT_CELLS = 128  # along the longer side
+_BLUR_CELLS = 2.5
+_NOT_LOOKING = ("lost", "blink", "noise", "saccade", "pso")
+
+
+@dataclass(frozen=True)
+class Scene:
+    unit: str
+    box: Box
+    y_up: bool
+    aspect: float  # how long a unit of y is drawn, in units of x
+    heat: Floats  # seconds in each cell of the box, blurred; rows run from the least y
+    stops: Columns  # x, y, dwell_s, block, start and stop of each region, in viewing order
+
+
+def screen_box(gaze: Recording) -> Box | None:
+    """The screen's edges in the recording's own unit, if they are known."""
+    frame, pixels = gaze._frame, gaze.screen and gaze.screen.px
+    if gaze.unit == "norm":
+        (width, height), half = (1.0, 1.0), 0.0
+    elif gaze.unit == "px" and pixels:
+        (width, height), half = pixels, 0.5  # pixel 0 is the middle of the first pixel
+    else:
+        return None
+    left, low = frame.corner[0] - half, frame.corner[1] - half
+    if frame.centered:
+        left, low = -width / 2, -height / 2
+    return left, left + width, low, low + height
+
+
+def why_no_picture(gaze: Recording) -> str | None:
+    """What keeps this gaze from being laid over a picture that filled the screen."""
+    screen = gaze.screen
+    if screen_box(gaze):
+        return None
+    if gaze.unit == "raw":
+        return "gaze in 'raw' units has no known place on the screen"
+    if gaze.unit == "href":
+        return "head-referenced gaze has no known place on the screen"
+    if gaze.unit == "px":
+        return "the screen's size is not known; give screen=Screen(px=...) (--screen-px)"
+    if screen and screen.px and (screen.deg or screen.px_per_deg):
+        return None
+    if screen and screen.px and screen.cm and screen.distance_cm:
+        return None
+    return (
+        "gaze is in degrees, and the screen's geometry is not known; give screen=Screen(px=..., "
+        "cm=..., distance_cm=...) (--screen-px --screen-cm --distance-cm)"
+    )
+
+
+def scene_of(
+    found: Detection,
+    regions: pl.DataFrame,
+    rows: slice = slice(None),
+    picture: tuple[int, int] | None = None,
+) -> Scene:
+    """`rows` are the samples to show, and `picture` is the size of one that filled the screen."""
+    gaze, screen = found.gaze, found.gaze.screen
+    if picture and (reason := why_no_picture(gaze)):
+        raise GazecoreError(f"cannot lay gaze over the stimulus: {reason}")
+    unit = "deg" if gaze.unit == "href" else gaze.unit
+    needed = [f"x_{unit}", f"y_{unit}", "duration_s", "block", "start", "stop"]
+    if missing := [name for name in needed if name not in getattr(regions, "columns", ())]:
+        raise GazecoreError(
+            f"regions must be a table from attention_regions; it lacks {', '.join(missing)}"
+        )
+    needed[2] = "dwell_s" if "dwell_s" in regions.columns else "duration_s"
+    names = ("x", "y", "dwell_s", "block", "start", "stop")
+    stops = {name: regions[column].to_numpy() for name, column in zip(names, needed, strict=True)}
+    first, last, _ = rows.indices(len(gaze))
+    shown = (stops["start"] >= first) & (stops["start"] < last) & ~np.isnan(stops["x"])
+    stops = {name: values[shown] for name, values in stops.items()}
+
+    x, y = (values[rows] for values in axes_of(gaze)[unit])
+    looking = np.array([name not in _NOT_LOOKING for name in found.names])[found.labels[rows]]
+    looking &= ~np.isnan(x)
+    x, y, box, y_up = x[looking], y[looking], screen_box(gaze), gaze._frame.y_up and unit != "deg"
+    if picture and unit == "deg" and screen and screen.px:
+        # A picture is even in pixels, not in degrees.
+        width, height = map(round, screen.px)
+        pixels = Placement((width, height), screen, "stretch").pixels
+        (x, y), (stops["x"], stops["y"]) = pixels(x, y), pixels(stops["x"], stops["y"])
+        unit, box = "px", (-0.5, width - 0.5, -0.5, height - 0.5)
+    aspect = 1.0
+    if unit == "norm":
+        size = (screen and (screen.cm or screen.px or screen.deg)) or picture or (1, 1)
+        aspect = size[1] / size[0]
+    box = box or _around(x, y)
+    return Scene(unit, box, y_up, aspect, _heat(x, y, box, aspect) * gaze._period_s, stops)
+
+
+def _around(x: Floats, y: Floats) -> Box:
+    """A box for all but stray samples, no narrower on one axis than half of the other."""
+    if not len(x):
+        return -1.0, 1.0, -1.0, 1.0
+    step = len(x) // 50_000 + 1
+    low, high = np.percentile([x[::step], y[::step]], [0.1, 99.9], axis=1)
+    middle, half = (low + high) / 2, 0.62 * (high - low)
+    half = np.maximum(half, half.max() / 2 or 1.0)
+    (left, least), (right, most) = (middle - half).tolist(), (middle + half).tolist()
+    return left, right, least, most
+
+
+def _heat(x: Floats, y: Floats, box: Box, aspect: float) -> Floats:
+    left, right, low, high = box
+    sides = np.array([right - left, (high - low) * aspect])
+    columns, rows = np.maximum(np.rint(HEAT_CELLS * sides / sides.max()), 1).astype(int)
+    inside = (x >= left) & (x < right) & (y >= low) & (y < high)
+    column = ((x[inside] - left) * (columns / (right - left))).astype(np.intp)
+    row = ((y[inside] - low) * (rows / (high - low))).astype(np.intp)
+    cells = np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1)
+    heat: Floats = np.bincount(cells, minlength=rows * columns).reshape(rows, columns) * 1.0
+    reach = round(3 * _BLUR_CELLS)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / _BLUR_CELLS) ** 2)
+    for _ in "xy":
+        padded = np.pad(heat, ((0, 0), (reach, reach)))
+        windows = np.lib.stride_tricks.sliding_window_view(padded, len(kernel), axis=1)
+        heat = np.einsum("rck,k->cr", windows, kernel / kernel.sum())
+    return heat
