@@ -8,6 +8,9 @@
 ['fixation', 'saccade', 'fixation']
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import _core, kernels
 from ._areas import areas_of_interest
 from ._attention import attention_regions
@@ -31,6 +34,17 @@ from ._simulate import simulate
 from ._stream import Step, Steps, Stream, StreamEvent
 from ._train import train
 from .io import read
+
+if _TYPE_CHECKING:
+    from . import plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """`plot` is imported on first use."""
+        if name == "plot":
+            return _import_module(".plot", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
 
 __version__ = _core.version()
 
@@ -61,6 +75,7 @@ __all__ = [
     "kernels",
     "main_sequence",
     "parima",
+    "plot",
     "quality",
     "read",
     "regions_of_interest",

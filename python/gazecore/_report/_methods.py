@@ -41,8 +41,8 @@ REFERENCES = {
         "attention. Vision Research, 43(9), 1035–1045."
     ),
     "Fuhl et al., 2018": (
-        "Fuhl, W., Santini, T., et al. (2018). Eye movement simulation and detector creation to "
-        "reduce laborious parameter adjustments."
+        "Fuhl, W., Santini, T., Kuebler, T., Castner, N., Rosenstiel, W., & Kasneci, E. (2018). "
+        "Eye movement simulation and detector creation to reduce laborious parameter adjustments."
     ),
     "Larsson et al., 2013": (
         "Larsson, L., Nyström, M., & Stridh, M. (2013). Detection of saccades and postsaccadic "
@@ -91,7 +91,7 @@ def methods(analysis: Analysis, record: Mapping[str, Any]) -> tuple[str, list[st
 
     sentences = [
         *_recording(analysis, record),
-        *_detection(record["settings"], cite),
+        *_detection(analysis, record["settings"], cite),
         *_measures(analysis, record["settings"], cite),
     ]
     return " ".join(sentences), [REFERENCES[work] for work in sorted(cited)]
@@ -105,7 +105,7 @@ def _recording(analysis: Analysis, record: Mapping[str, Any]) -> Iterator[str]:
         f"{counted(len(gaze.blocks), 'block')}, {lost_fraction(analysis):.1%} lost) was analysed "
         f"with gazecore {record['version']}."
     )
-    if "one_eyed_samples" in gaze.repairs or record["input"].get("eye") == "both":
+    if record["input"].get("eye") == "both":
         yield "The two eyes were combined."
     if gaze.unit == "raw":
         yield "Positions had no known scale, and were not converted to degrees."
@@ -137,13 +137,13 @@ def _geometry(analysis: Analysis) -> str:
     return f"for a screen of {size(screen.cm or 0)} cm{pixels} viewed from {distance}"
 
 
-def _detection(settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
+def _detection(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
     options = dict(settings["detect"])
     method, pursuit = options.pop("method"), options.pop("pursuit", True)
     if method == "ferns":
         model = settings["model"]
         yield f"Samples were labelled by random ferns (after {cite('Fuhl et al., 2018')}), with"
-        if model["path"]:
+        if "model" in analysis.found.settings:
             yield f"a custom model (SHA-256 {model['sha256'][:12]})."
         else:
             yield (

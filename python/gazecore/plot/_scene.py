@@ -11,6 +11,7 @@ from .._core import GazecoreError
 from .._events import axes_of
 from .._placement import Placement
 from .._types import Columns, Floats
+from ._series import ARTEFACTS
 
 if TYPE_CHECKING:
     import polars as pl
@@ -21,10 +22,11 @@ if TYPE_CHECKING:
 Box: TypeAlias = tuple[float, float, float, float]  # the least and greatest x, then y
 
 UNIT_NAMES = {"deg": "°", "px": "px", "norm": "fraction of the screen", "raw": "raw units"}
-HEAT_COLOURS = ("#fcfdbf", "#fe9f6d", "#de4968", "#8c2981", "#3b0f70")  # ever darker
+# Ever darker and more opaque, so that the order does not rest on hue.
+HEAT_COLOURS = ("#fcfdbf00", "#fec98d99", "#f1605db8", "#b73779c8", "#721f81d4", "#2c115fe0")
 HEAT_CELLS = 128  # along the longer side
-_BLUR_CELLS = 2.5
-_NOT_LOOKING = ("lost", "blink", "noise", "saccade", "pso")
+_BLUR_CELLS = 3.5
+_NOT_LOOKING = (*ARTEFACTS, "saccade", "pso")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Scene:
     y_up: bool
     aspect: float  # how long a unit of y is drawn, in units of x
     heat: Floats  # seconds in each cell of the box, blurred; rows run from the least y
-    stops: Columns  # x, y, dwell_s, block, start and stop of each region, in viewing order
+    stops: Columns  # number, x, y, dwell_s, block, start and stop of each region, in order
 
 
 def screen_box(gaze: Recording) -> Box | None:
@@ -73,6 +75,12 @@ def why_no_picture(gaze: Recording) -> str | None:
     )
 
 
+def fixations_of(events: pl.DataFrame) -> pl.DataFrame:
+    """Fixations in the place of regions, for gaze that has no degrees to merge them by."""
+    fixations = events.filter(events["label"] == "fixation")
+    return fixations.rename({"duration_s": "dwell_s"}).with_row_index("region")
+
+
 def scene_of(
     found: Detection,
     regions: pl.DataFrame,
@@ -84,13 +92,12 @@ def scene_of(
     if picture and (reason := why_no_picture(gaze)):
         raise GazecoreError(f"cannot lay gaze over the stimulus: {reason}")
     unit = "deg" if gaze.unit == "href" else gaze.unit
-    needed = [f"x_{unit}", f"y_{unit}", "duration_s", "block", "start", "stop"]
+    needed = ["region", f"x_{unit}", f"y_{unit}", "dwell_s", "block", "start", "stop"]
     if missing := [name for name in needed if name not in getattr(regions, "columns", ())]:
         raise GazecoreError(
             f"regions must be a table from attention_regions; it lacks {', '.join(missing)}"
         )
-    needed[2] = "dwell_s" if "dwell_s" in regions.columns else "duration_s"
-    names = ("x", "y", "dwell_s", "block", "start", "stop")
+    names = ("number", "x", "y", "dwell_s", "block", "start", "stop")
     stops = {name: regions[column].to_numpy() for name, column in zip(names, needed, strict=True)}
     first, last, _ = rows.indices(len(gaze))
     shown = (stops["start"] >= first) & (stops["start"] < last) & ~np.isnan(stops["x"])
@@ -134,7 +141,7 @@ def _heat(x: Floats, y: Floats, box: Box, aspect: float) -> Floats:
     column = ((x[inside] - left) * (columns / (right - left))).astype(np.intp)
     row = ((y[inside] - low) * (rows / (high - low))).astype(np.intp)
     cells = np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1)
-    heat: Floats = np.bincount(cells, minlength=rows * columns).reshape(rows, columns) * 1.0
+    heat = np.bincount(cells, minlength=rows * columns).reshape(rows, columns).astype(np.float64)
     reach = round(3 * _BLUR_CELLS)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / _BLUR_CELLS) ** 2)
     for _ in "xy":

@@ -1,0 +1,89 @@
+"""The main sequence, and one saccade with its sigmoid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _main_sequence
+from .._core import GazecoreError
+from .._detection import Detection
+from .._types import instance, whole
+from ._axes import axes, legend, plain_log, say
+from ._colours import INK, colours_of
+from ._series import law_curve, saccade_lines, typical_saccade
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+_COLOUR = colours_of(["saccade"])["saccade"]
+
+
+def main_sequence(saccades: Detection | pl.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Fitted peak velocity against amplitude, with the law of `gazecore.main_sequence`.
+
+    It takes what that function takes. Raw gaze has no fits, so its plot is empty.
+    """
+    law = _main_sequence.main_sequence(saccades)
+    events = saccades.events if isinstance(saccades, Detection) else saccades
+    values = events.select("fit_amplitude_deg", "fit_peak_velocity_deg_s").to_numpy().astype(float)
+    amplitude, peak = values[(np.isfinite(values) & (values > 0)).all(axis=1)].T
+    ax = axes(ax)
+    ax.set(xlabel="Amplitude A (°)", ylabel="Peak velocity V (°/s)")
+    if not len(amplitude):
+        say(ax, "No fitted saccades")
+        return ax
+    crowded = len(amplitude) > 500
+    style = {"markersize": 2 if crowded else 4.5, "alpha": 0.3 if crowded else 0.75}
+    (points,) = ax.plot(amplitude, peak, "o", color=_COLOUR, markeredgewidth=0, rasterized=crowded)
+    points.set(**style)
+    entries: list[tuple[Artist, str]] = [(points, f"saccades ({len(amplitude):,})")]
+    if curve := law_curve(law, amplitude):
+        entries.append((ax.plot(*curve[:2], color=INK)[0], curve[2]))
+    plain_log(ax, "xy")
+    legend(ax, entries, loc="lower right" if crowded else "best")
+    return ax
+
+
+def saccade(found: Detection, index: int | None = None, *, ax: Axes | None = None) -> Axes:
+    """The samples that one saccade's sigmoid was fitted to, and the curve if the fit converged.
+
+    `index` counts the saccades from 0, as the rows of `fit_saccades` do. By default it is the
+    fitted one of median amplitude.
+    """
+    events = instance("found", found, Detection).events
+    saccades = events.filter(events["label"] == "saccade")
+    if index is not None and saccades.is_empty():
+        raise GazecoreError(f"there is no saccade {index!r}, as the recording has none")
+    last = saccades.height - 1
+    index = typical_saccade(saccades) if index is None else whole("index", index, 0, last)
+    gaze, ax = found.gaze, axes(ax)
+    unit = "raw units" if gaze.unit == "raw" else "°"
+    ax.set(xlabel="Time from onset (ms)", ylabel=f"Distance along the saccade ({unit})")
+    if saccades.is_empty():
+        say(ax, "No saccades")
+        return ax
+
+    event = saccades.row(index, named=True)
+    line = {name: values[index] for name, values in saccade_lines(gaze, saccades).items()}
+    t, x, y = (values[line["first"] : line["last"]] for values in (gaze.t, *gaze._positions()))
+    angle = (x - line["x"]) * line["dx"] + (y - line["y"]) * line["dy"]
+    ms = (t - event["onset_s"]) * 1e3
+    span = ax.axvspan(0, event["duration_s"] * 1e3, color=_COLOUR, alpha=0.15, linewidth=0)
+    (points,) = ax.plot(ms, angle, "o", color=INK, markersize=4, zorder=3)
+    entries: list[tuple[Artist, str]] = [(span, f"saccade {index} at {event['onset_s']:.3f} s")]
+    if event["fit_converged"]:
+        size, peak = event["fit_amplitude_deg"], event["fit_peak_velocity_deg_s"]
+        grid = np.linspace(t[0], t[-1], 200) - event["onset_s"]
+        since_peak = grid - (event["fit_peak_time_s"] - event["onset_s"])
+        curve = size / 2 * (1 + np.tanh(2 * peak * since_peak / size))  # the logistic
+        (sigmoid,) = ax.plot(grid * 1e3, curve, color=_COLOUR, linewidth=2)
+        entries += [(points, "samples"), (sigmoid, f"sigmoid: {size:.1f}°, {peak:.0f} °/s")]
+    else:
+        reason = (event["fit_status"] or "raw units").replace("_", " ")
+        entries.append((points, f"samples; no fit ({reason})"))
+    legend(ax, entries, loc="lower right")
+    return ax

@@ -1,0 +1,67 @@
+"""How far a stream's predictions were from where gaze went."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._core import GazecoreError
+from .._prediction_errors import later
+from .._recording import Recording
+from .._stream import Steps
+from .._types import Floats, instance, within
+from ._axes import axes, legend, plain_log, say
+from ._colours import GREY, colours_of
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+_PERCENT = np.linspace(0, 100, 401)
+_LEAST_DEG = 1e-3  # a logarithmic axis has no place for 0
+
+
+def prediction_error(
+    gaze: Recording, steps: Steps, horizon_s: float, *, ax: Axes | None = None
+) -> Axes:
+    """For each label, the share of samples whose prediction erred by no more than an angle.
+
+    `steps` is what a stream with this `horizon_s` made of all of `gaze`, in degrees. Dashed lines
+    are the errors of holding the last sample, so a predictor helps where it lies left of them.
+    """
+    from matplotlib.lines import Line2D
+
+    x, y = instance("gaze", gaze, Recording).degrees()
+    if len(instance("steps", steps, Steps)) != len(gaze):
+        raise GazecoreError(f"got {len(steps)} steps for {len(gaze)} samples")
+    true_x, true_y = later(gaze.t, x, y, gaze.blocks, within("horizon_s", horizon_s, 0, 0.1))
+    errors = np.hypot(steps.x - true_x, steps.y - true_y)
+    held = np.hypot(x - true_x, y - true_y)
+    # A stream with a delay gives each label that many steps late.
+    labels = steps.labels[~np.isnan(steps.label_t)]
+    errors, held = errors[: len(labels)], held[: len(labels)]
+    known = np.isfinite(errors) & np.isfinite(held)
+
+    ax = axes(ax)
+    ax.set(xlabel=f"Error at {horizon_s * 1e3:g} ms ahead (°)", ylabel="Samples within it (%)")
+    entries: list[tuple[Artist, str]] = []
+    for code, (name, colour) in enumerate(colours_of(steps.names).items()):
+        if (chosen := known & (labels == code)).any():
+            own = _percentiles(errors[chosen])
+            ax.plot(_percentiles(held[chosen]), _PERCENT, "--", color=colour, linewidth=1)
+            (line,) = ax.plot(own, _PERCENT, color=colour, linewidth=2)
+            entries.append((line, f"{name}: median {own[len(own) // 2]:.2f}°"))
+    if not entries:
+        say(ax, "No predictions to check")
+        return ax
+    plain_log(ax, "x")
+    ax.set_ylim(0, 100)
+    hold = Line2D([], [], color=GREY, linestyle="--", linewidth=1)
+    legend(ax, [*entries, (hold, "holding the last sample")], loc="best")
+    return ax
+
+
+def _percentiles(errors: Floats) -> Floats:
+    ranks = _PERCENT / 100 * (len(errors) - 1)
+    return np.maximum(np.interp(ranks, np.arange(len(errors)), np.sort(errors)), _LEAST_DEG)

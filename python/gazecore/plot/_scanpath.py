@@ -1,0 +1,112 @@
+"""Regions of attention in viewing order, on a heat map and the stimulus."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._attention import attention_regions
+from .._core import GazecoreError
+from .._detection import Detection
+from .._types import flag, instance
+from ._axes import axes, block_rows, say
+from ._colours import INK, colours_of
+from ._picture import read_picture
+from ._scene import HEAT_COLOURS, UNIT_NAMES, Scene, fixations_of, scene_of
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike, NDArray
+
+_MOST_NUMBERED = 60
+
+
+def scanpath(
+    found: Detection,
+    *,
+    stimulus: str | os.PathLike[str] | ArrayLike | None = None,
+    regions: pl.DataFrame | None = None,
+    heat_map: bool = True,
+    block: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Regions of attention, joined in viewing order and sized by dwell, over a heat map.
+
+    Args:
+        stimulus: A picture that filled the screen: its path, or an array as `imshow` takes.
+        regions: A table from `attention_regions`, or some of its rows. By default it is made with
+            the usual settings. Raw gaze has no regions, so its fixations are shown.
+        heat_map: Show where gaze rested, as time in all but saccades, blinks, noise and loss.
+        block: The one block to show.
+
+    The axes are in the recording's unit. Degrees become pixels over a stimulus.
+    """
+    rows = block_rows(instance("found", found, Detection), block)
+    heated = flag("heat_map", heat_map)
+    picture = None if stimulus is None else _pixels(stimulus)
+    if regions is None:
+        raw = found.gaze.unit == "raw"
+        regions = fixations_of(found.events) if raw else attention_regions(found)
+    size = None if picture is None else (picture.shape[1], picture.shape[0])
+    scene = scene_of(found, regions, rows, size)
+
+    ax = axes(ax)
+    left, right, low, high = scene.box
+    bottom, top = (low, high) if scene.y_up else (high, low)
+    if picture is not None:
+        ax.imshow(picture, "gray", origin="upper", extent=(left, right, bottom, top))
+    if heated and scene.heat.any():
+        _heat(ax, scene)
+    _stops(ax, scene)
+    if not scene.heat.any() and not len(scene.stops["x"]):
+        say(ax, "No gaze to show")
+    unit = UNIT_NAMES[scene.unit]
+    ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=f"x ({unit})", ylabel=f"y ({unit})")
+    ax.set_aspect(scene.aspect)
+    return ax
+
+
+def _pixels(stimulus: str | os.PathLike[str] | ArrayLike) -> NDArray[Any]:
+    if isinstance(stimulus, str | os.PathLike):
+        return np.asarray(read_picture(stimulus))
+    pixels = np.asarray(stimulus)
+    shaped = pixels.ndim >= 2 and pixels.shape[2:] in ((), (3,), (4,))
+    if not shaped or not pixels.size or pixels.dtype.kind not in "buif":
+        raise GazecoreError(
+            "stimulus must be a path, or numbers of shape (height, width) with an optional third "
+            f"axis of 3 or 4 channels; got {pixels.dtype} of shape {pixels.shape}"
+        )
+    return pixels
+
+
+def _heat(ax: Axes, scene: Scene) -> None:
+    from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
+
+    ramp = LinearSegmentedColormap.from_list("dwell", to_rgba_array(HEAT_COLOURS))
+    ax.imshow(scene.heat, ramp, vmin=0, origin="lower", extent=scene.box, interpolation="bilinear")
+
+
+def _stops(ax: Axes, scene: Scene) -> None:
+    from matplotlib.collections import LineCollection
+
+    points = np.column_stack([scene.stops["x"], scene.stops["y"]])
+    room = min(1.0, _MOST_NUMBERED / max(len(points), 1))  # marks shrink and fade in a crowd
+    steps = np.stack([points[:-1], points[1:]], axis=1)[np.diff(scene.stops["block"]) == 0]
+    path = LineCollection(list(steps), color=INK, linewidth=0.8, alpha=max(0.7 * room, 0.01))
+    ax.add_collection(path, autolim=False)
+    ax.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=np.clip(400 * scene.stops["dwell_s"], 70, 900) * room,
+        color=colours_of(["fixation"])["fixation"],
+        edgecolors=INK,
+        linewidths=0.7 * room,
+        alpha=0.75,
+        zorder=2.5,
+    )
+    if room == 1:
+        for number, (x, y) in zip(scene.stops["number"], points, strict=True):
+            ax.text(x, y, str(number), ha="center", va="center", size=7, color=INK, clip_on=True)
