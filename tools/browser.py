@@ -41,7 +41,7 @@ def visit(browser: WebDriver, page: Path, width: int = 1280, height: int = 900) 
     metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     browser.get(page.resolve().as_uri())
-    WebDriverWait(browser, 20, 0.01).until(lambda _: not browser.find_elements("id", "unready"))
+    WebDriverWait(browser, 20, 0.01).until(lambda _: browser.execute_script("return !self.unready"))
 
 
 def settle(browser: WebDriver) -> None:

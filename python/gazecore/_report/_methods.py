@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._attention import attention_regions
+from .._model import Model
 from ._warnings import lost_fraction
 from ._words import counted
 
@@ -74,6 +75,8 @@ _SETTINGS = {
     "window_s": "velocity window",
     "min_noise_deg_s": "noise floor",
     "factor": "multiple of the noise",
+    "pixel_deg": "pixel size",
+    "cell_deg": "cell size",
     "min_pursuit_deg": "minimum pursuit distance",
     "min_pursuit_deg_s": "minimum pursuit speed",
 }
@@ -113,7 +116,7 @@ def _recording(analysis: Analysis, record: Mapping[str, Any]) -> Iterator[str]:
         yield "Head-referenced positions were converted to degrees."
     elif gaze.unit != "deg":
         yield f"Positions were converted to degrees {_geometry(analysis)}."
-    if (confidence := settings["read"].get("min_confidence")) is not None:
+    if (confidence := record["input"].get("min_confidence")) is not None:
         yield f"Samples with a confidence below {confidence:g} counted as lost."
     if settings["fill_gaps_s"]:
         yield f"Loss of up to {settings['fill_gaps_s'] * 1e3:.4g} ms was interpolated linearly."
@@ -138,16 +141,16 @@ def _geometry(analysis: Analysis) -> str:
 
 
 def _detection(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
-    options = dict(settings["detect"])
+    options = analysis.found.settings
     method, pursuit = options.pop("method"), options.pop("pursuit", True)
     if method == "ferns":
-        model = settings["model"]
+        model, digest = options.get("model"), settings["model"]["sha256"][:12]
         yield f"Samples were labelled by random ferns (after {cite('Fuhl et al., 2018')}), with"
-        if "model" in analysis.found.settings:
-            yield f"a custom model (SHA-256 {model['sha256'][:12]})."
+        if model and bytes(model) != bytes(Model.default()):
+            yield f"a custom model (SHA-256 {digest})."
         else:
             yield (
-                f"the default model (SHA-256 {model['sha256'][:12]}), which was trained on "
+                f"the default model (SHA-256 {digest}), which was trained on "
                 f"simulated gaze and on the Lund2013 ({cite('Larsson et al., 2013')}; "
                 f"{cite('Andersson et al., 2017')}) and GazeCom ({cite('Dorr et al., 2010')}; "
                 f"{cite('Agtzidis et al., 2016')}) recordings."

@@ -144,8 +144,8 @@ def _saccades(analysis: Analysis) -> Iterator[str]:
         )
     if (converged := int(events["fit_converged"].sum())) < LEAST_CONVERGED * count:
         yield (
-            f"Only {converged:,} of {count:,} saccades could be fitted with a sigmoid, so the "
-            "main sequence may not represent them all."
+            f"{count - converged:,} of {count:,} saccades could not be fitted with a sigmoid, so "
+            "the main sequence may not represent them."
         )
 
 

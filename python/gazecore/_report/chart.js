@@ -13,7 +13,7 @@ function scale(low, high, from, to, log = false) {
 
 /** A range with a margin, which is never empty. */
 function padded(low, high, least = 0) {
-  if (!(low <= high)) return [0, 1];
+  if (!(low <= high)) return [-1.5, 1.5];
   const half = Math.max((high - low) * 0.56, least / 2) || 0.5;
   return [(low + high) / 2 - half, (low + high) / 2 + half];
 }
@@ -54,8 +54,8 @@ class Chart {
     Object.assign(this.pen, { font: FONT, textBaseline: "middle", lineJoin: "round" });
   }
 
-  text(words, x, y, textAlign = "center", fillStyle = SOFT) {
-    Object.assign(this.pen, { textAlign, fillStyle }).fillText(words, x, y);
+  text(words, x, y, textAlign = "center", fillStyle = SOFT, maxWidth = undefined) {
+    Object.assign(this.pen, { textAlign, fillStyle }).fillText(words, x, y, maxWidth);
   }
 
   box(x, y, width, height, fillStyle, globalAlpha = 1) {
@@ -108,7 +108,7 @@ class Chart {
   yAxis(x, y, title, options = {}) {
     for (const [value, words] of ticks(y, 24, options)) {
       this.box(x.from - 4, Math.round(y(value)), x.to - x.from + 4, 1, SOFT, 0.14);
-      this.text(words, x.from - 7, y(value), "right");
+      this.text(words, x.from - 7, y(value), "right", SOFT, 33);
     }
     Object.assign(this.pen, { strokeStyle: RULE, lineWidth: 1 });
     this.pen.strokeRect(x.from + 0.5, y.from + 0.5, x.to - x.from, y.to - y.from);
@@ -126,11 +126,6 @@ class Chart {
     this.xAxis(x, y, across, xOptions);
     this.yAxis(x, y, up, yOptions);
     return [x, y];
-  }
-
-  /** Why there is nothing to see. */
-  say(words) {
-    this.text(words, this.width / 2, this.height / 2);
   }
 }
 

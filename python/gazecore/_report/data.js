@@ -113,7 +113,8 @@ async function load() {
   const { samples, events, blocks } = data;
   samples.speed = speedOf(samples, blocks.edges);
   events.onset = events.start.map((start) => samples.t[start]);
-  events.offset = events.onset.map((onset, k) => onset + events.duration_s[k]);
+  // A lone sample has no period, and so its event has no duration to draw.
+  events.offset = events.onset.map((onset, k) => onset + (events.duration_s[k] || data.period_s));
   data.end_s = (samples.t.at(-1) ?? 0) + data.period_s;
   data.unit = data.raw ? "" : "°";
   return data;

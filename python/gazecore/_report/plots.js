@@ -23,7 +23,8 @@ function heatImage({ heat, columns, ramp }) {
 function drawScanpath(chart, data, trace) {
   const { scene, samples } = data;
   const { stops } = scene;
-  if (!stops.x.length && !scene.heat.some(Boolean)) return chart.say("No gaze to show");
+  const empty = !stops.x.length && !scene.heat.some(Boolean);
+  if (empty) return { caption: "No gaze to show.", empty };
   const [left, right, low, high] = scene.box;
   const shape = ((high - low) * scene.aspect) / (right - left);
   const width = Math.round(Math.min(chart.width - 64, (chart.height - 46) / shape));
@@ -74,13 +75,14 @@ function drawScanpath(chart, data, trace) {
     inView > MOST_STOPS
       ? `Zoom the trace in to see its ${noun}s.`
       : `Circles are the ${noun}s in the trace's view, sized by dwell.`;
-  return { caption: `Darker is more time, over the whole recording. ${circles}`, marks };
+  const caption = `Darker is more time, over the whole recording. ${stops.x.length ? circles : ""}`;
+  return { caption, marks };
 }
 
 function drawMainSequence(chart, data, trace) {
   const { fit_amplitude_deg: sizes, fit_peak_velocity_deg_s: peaks } = data.events;
   const fitted = Array.from(data.saccades.event).filter((k) => sizes[k] > 0 && peaks[k] > 0);
-  if (!fitted.length) return chart.say("No fitted saccades");
+  if (!fitted.length) return { caption: "No fitted saccades.", empty: true };
   const range = (values) => {
     const logarithms = new Signal(fitted.map((k) => Math.log(values[k])));
     return padded(...logarithms.extremes(0, fitted.length), 1).map(Math.exp);
@@ -108,7 +110,7 @@ function drawMainSequence(chart, data, trace) {
 
 function drawSaccade(chart, data, trace) {
   const { saccades, events, samples } = data;
-  if (!saccades.event.length) return chart.say("No saccades");
+  if (!saccades.event.length) return { caption: "No saccades.", empty: true };
   const chosen = saccades.event.includes(trace.selected);
   const s = chosen ? saccades.event.indexOf(trace.selected) : data.typical_saccade;
   const k = saccades.event[s];
@@ -137,16 +139,17 @@ function drawSaccade(chart, data, trace) {
     times.forEach((ms, i) => Number.isNaN(angles[i]) || chart.dot(x(ms), y(angles[i]), 2.8, INK));
   });
   const onset = ownClock(data, events.onset[k], events.block[k]).toFixed(3);
+  const residual = events.fit_rsd_deg[k].toFixed(3);
   const fit = Number.isNaN(size)
     ? `no fit${data.raw ? " in raw units" : ", as it did not converge"}`
-    : `${size.toFixed(2)}°, ${peak.toFixed(0)} °/s, residual ${events.fit_rsd_deg[k].toFixed(3)}°`;
+    : `${size.toFixed(2)}°, ${peak.toFixed(0)} °/s, residual ${residual}°`;
   const more = chosen ? "" : " Select another in the trace.";
   return { caption: `Saccade ${s}, at ${onset} s: ${fit}.${more}` };
 }
 
 /** A row for each label, since their counts and shapes would hide each other. */
 function drawDurations(chart, { durations: { edges, counts }, colours, names }) {
-  if (!counts.length) return chart.say("No events");
+  if (!counts.length) return { caption: "No events.", empty: true };
   const x = scale(edges[0] / 1.2, edges.at(-1) * 1.2, 12, chart.width - 8, true);
   const body = scale(0, 1, chart.height - 40, 6);
   chart.xAxis(x, body, "Duration (ms)");

@@ -31,8 +31,9 @@ function plotIn(id, draw, trace, concern) {
     if (state === drawn) return;
     drawn = state;
     const result = draw(new Chart(canvas), trace.data, trace);
-    marks = result?.marks ?? [];
-    canvas.nextElementSibling.textContent = result?.caption ?? "";
+    marks = result.marks ?? [];
+    canvas.hidden = Boolean(result.empty);
+    canvas.nextElementSibling.textContent = result.caption;
   };
 }
 

@@ -15,7 +15,7 @@ class Trace {
     this.lanes = [
       { ...signals(x), title: `x (${unit})`, least },
       { ...signals(y), title: `y (${unit})`, least },
-      { ...signals(speed), title: `Speed (${unit}/s)`, least: 30 * least, isSpeed: true },
+      { ...signals(speed), title: `Speed (${unit}/s)`, least: 35 * least, isSpeed: true },
     ];
     [this.from, this.to] = [0, data.end_s > 2 * FIRST_VIEW_S ? FIRST_VIEW_S : data.end_s];
     this.selected = -1;
