@@ -39,6 +39,7 @@ def words(ax):
 
 def colour_at(ax, x, y):
     canvas = FigureCanvasAgg(ax.figure)
+    ax.set_axis_off()
     canvas.draw()
     column, row = ax.transData.transform((x, y))
     return np.asarray(canvas.buffer_rgba())[-round(row), round(column), :3].tolist()
@@ -56,7 +57,7 @@ settings, found = dict(matplotlib.rcParams), gz.detect(gz.simulate(3, 250)[0], "
 for name in {PLOTS}:
     getattr(gz.plot, name)(found, ax=matplotlib.figure.Figure().subplots())
 assert "matplotlib.pyplot" not in sys.modules and settings == dict(matplotlib.rcParams)
-assert gz.plot.trace(found).figure.number == 1
+assert gz.plot.saccade(found).figure.number == 1
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
@@ -68,6 +69,8 @@ def test_awkward_recordings_are_drawn_or_explained(case):
     for name, ax in zip(PLOTS, figure.subplots(5), strict=True):
         assert getattr(gz.plot, name)(AWKWARD[case], ax=ax) is ax
         assert words(ax) or ax.images
+        if case not in ("three samples", "wild"):
+            ax.set_axis_off()  # ticks take most of the time, and these two strain them
     figure.draw_without_rendering()
 
 

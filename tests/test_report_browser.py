@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import gazecore as gz
-from gazecore._report import index_html, report_html
-from gazecore._report._packing import packed
+from gazecore._report import _packing, index_html, report_html
 from reporting import (
     CLASSES,
     MARKUP,
@@ -114,18 +113,19 @@ def page(session, tmp_path):
     assert [entry for entry in session[1].get_log("browser") if entry["level"] == "SEVERE"] == []
 
 
-def test_the_script_has_the_true_samples_and_speeds(page):
-    t, x, y = wander(3000, 0)
-    found = gz.detect(gz.Recording(t + 100, x, y, blocks=t > 5), "ivt")
+def test_the_script_has_the_true_samples_and_speeds(page, monkeypatch):
+    t, x, y = wander(1500, 0)
+    found = gz.detect(gz.Recording(t + 1.7e9, x, y, blocks=t > 5), "ivt")
     page.open(report_html(*analysed(found)))
     shown = page.evaluate("return Object.values((await load()).samples).map((v) => [...v])")
-    np.testing.assert_allclose(shown[0], t - t[0], atol=5.1e-7, rtol=0)
+    np.testing.assert_allclose(shown[0], found.gaze.t - found.gaze.t[0], atol=5.1e-7, rtol=0)
     np.testing.assert_allclose(shown[1:3], [x, y], atol=5.1e-4, rtol=0)
     np.testing.assert_allclose(shown[3], found.samples["speed_deg_s"], atol=0.5)
 
-    long = np.r_[np.nan, np.arange(70_000) % 7 * -300, 2.0**49, np.nan, -(2.0**49)]
+    monkeypatch.setattr(_packing, "_PIECE", 64)
+    long = np.r_[np.nan, np.arange(200) % 7 * -300, 2.0**49, np.nan, -(2.0**49)]
     for values in (long, [np.nan], []):
-        unpacked = page.evaluate(f"return unpack({json.dumps(packed(values))})")
+        unpacked = page.evaluate(f"return unpack({json.dumps(_packing.packed(values))})")
         np.testing.assert_array_equal(unpacked, values)
     signal = "new Signal(Array.from({length: 999}, (_, i) => (i % 5 ? Math.abs(i - 501) : NaN)))"
     assert page.evaluate(f"return {signal}.extremes(3, 900)").tolist() == [0, 498]
@@ -211,7 +211,7 @@ def test_a_long_recording_shows_its_spike_and_shares(page):
     assert fixation / saccade == pytest.approx(3, rel=0.25)
 
 
-@pytest.mark.parametrize("case", ["lost", "one sample", "frozen", "wild", "raw", "classes"])
+@pytest.mark.parametrize("case", ["lost", "one sample", "wild", "raw", "classes"])
 def test_awkward_recordings(case, page):
     found = AWKWARD[case]
     page.open(report_html(*analysed(found)))

@@ -20,6 +20,7 @@ _COLUMNS: dict[str, tuple[str, str, float]] = {
     "lost_fraction": ("Lost (%)", ".1f", 100),
     "median_fixation_s": ("Median fixation (ms)", ",.0f", 1000),
     "median_saccade_deg": ("Median saccade (°)", ".2f", 1),
+    "median_peak_velocity_deg_s": ("Median peak (°/s)", ",.0f", 1),
 }
 _UNITS = {"_deg_s": " (°/s)", "_deg": " (°)", "_hz": " (Hz)", "_s": " (s)"}
 

@@ -43,8 +43,9 @@ def main_sequence(saccades: Detection | pl.DataFrame, *, ax: Axes | None = None)
     entries: list[tuple[Artist, str]] = [(points, f"saccades ({len(amplitude):,})")]
     if curve := law_curve(law, amplitude):
         entries.append((ax.plot(*curve[:2], color=INK)[0], curve[2]))
+    ax.margins(y=0.2)  # room for the legend
     plain_log(ax, "xy")
-    legend(ax, entries, loc="lower right" if crowded else "best")
+    legend(ax, entries, loc="lower right")
     return ax
 
 
