@@ -28,6 +28,6 @@ size_t gazecore_label_name(const gazecore_model* model, uint8_t label, char* nam
   const std::string_view own =
       online::label_name(check_object(model) == GAZECORE_OK ? &model->view : nullptr, label);
   if (name != nullptr && capacity > 0)
-    *std::copy_n(own.data(), std::min(own.size(), capacity - 1), name) = '\0';
+    *std::copy_n(own.begin(), std::min(own.size(), capacity - 1), name) = '\0';
   return own.size();
 }

@@ -67,8 +67,9 @@ gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t
     GAZECORE_TRY(need(event_count));
     GAZECORE_TRY(check_size(events));
   }
-  if (!std::all_of(t, t + count, [](double time) { return std::isfinite(time); }))
-    return GAZECORE_BAD_TIME;
+  for (size_t i = 0; i < count; ++i) {
+    if (!std::isfinite(t[i])) return GAZECORE_BAD_TIME;
+  }
   for (size_t i = 0; i < count; ++i) {
     give(stream->own.push(t[i], x[i], y[i]), steps, i);
     const gazecore_event* event = stream->own.event();

@@ -141,6 +141,7 @@ std::vector<Span> Scorer::paths(const Lanes& lanes) const {
 }
 
 void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds) {
+  if (cells.size() < 1) return;
   speeds.resize(cells.size(), grid.cells_in(online::kFarthestLagSeconds));
   const float *x = grid.x.data() + cells.start, *y = grid.y.data() + cells.start;
   const auto rate = static_cast<float>(1 / grid.period_s);

@@ -1,6 +1,7 @@
 #include "predict/adaptive.hpp"
 
 #include "ferns/quantise.hpp"
+#include "ferns/ticker.hpp"
 #include "predict/kernels.hpp"
 
 namespace gazecore::predict {
@@ -34,7 +35,7 @@ Adaptive::Adaptive(double period_s, double horizon_s, double adaptation)
   const double ticks = horizon_s / period_s;
   ticks_ahead_ = static_cast<std::uint32_t>(std::max(std::ceil(ticks - 1e-3), 1.0));
   late_ = static_cast<float>(ticks_ahead_ - ticks);
-  spacing_ = std::max(static_cast<std::uint32_t>(kLessonSeconds / period_s + 0.5),
+  spacing_ = std::max(static_cast<std::uint32_t>(ferns::cells_in(kLessonSeconds, period_s, 1)),
                       ticks_ahead_ / kWaiting + 1);
 }
 

@@ -52,6 +52,7 @@ function(gazecore_add_simd_sources library)
     target_compile_options(${objects} PRIVATE ${flags_${target}})
     # GCC would put off the ORs that pack bits until a word's end, and spill every compare.
     target_compile_options(${objects} PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-reassoc;-fno-tree-ter>")
+    target_compile_options(${objects} PRIVATE $<$<BOOL:${GAZECORE_FUZZ}>:-O1>)
     target_compile_definitions(${library} PRIVATE GAZECORE_HAS_${upper})
     target_sources(${library} PRIVATE $<TARGET_OBJECTS:${objects}>)
   endforeach()

@@ -59,7 +59,8 @@ def one_of(name: str, value: object, choices: Collection[T]) -> T:
 def instance(name: str, value: object, kind: type[T]) -> T:
     if isinstance(value, kind):
         return value
-    raise GazecoreError(f"{name} must be a {kind.__name__}, got {type(value).__name__}")
+    article = "an" if kind.__name__[0] in "AEIOaeio" else "a"
+    raise GazecoreError(f"{name} must be {article} {kind.__name__}, got {type(value).__name__}")
 
 
 def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
