@@ -53,3 +53,27 @@ def test_the_readmes_first_command(cli, checkout):
 def test_links(name):
     links = re.findall(r"\]\((?!http)([^)#]+)", PAGES[name].read_text("utf-8"))
     assert [link for link in links if not (PAGES[name].parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_to_headings(name):
+    for page, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", PAGES[name].read_text("utf-8")):
+        text = (PAGES[name].parent / (page or name)).read_text("utf-8")
+        headings = re.findall(r"(?m)^#+ (.*)", text.lower())
+        assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_api_page_has_every_public_name():
+    listed = set(re.findall(r"`(\w+)`", PAGES["api.md"].read_text("utf-8")))
+    for module in ("", ".kernels", ".plot", ".io", ".simulation"):
+        assert set(importlib.import_module(f"gazecore{module}").__all__) - listed == set()
+
+
+def test_getting_started(cli, checkout):
+    text = PAGES["getting-started.md"].read_text("utf-8").replace("\\\n", "")
+    for name, content in re.findall(r"`(\w+\.toml)`[^`]*```toml\n(.*?)```", text, re.DOTALL):
+        (checkout / name).write_text(content)
+    commands = re.findall(r"(?m)^gazecore (.*)", text)
+    assert len(commands) >= 4
+    for command in commands:
+        assert cli(*shlex.split(command))[0] == 0, command

@@ -235,7 +235,7 @@ def test_bad_input_is_named(found, ax, file):
     plot, picture = gz.plot, np.zeros((3, 3))
     for call, cause in [
         (lambda: plot.trace(found.gaze, ax=ax), "found must be a Detection"),
-        (lambda: plot.trace(found, ax=ax.figure), "ax must be a Axes"),
+        (lambda: plot.trace(found, ax=ax.figure), "ax must be an Axes"),
         (lambda: plot.trace(found, block=1, ax=ax), "block must be .* 0 to 0"),
         (lambda: plot.saccade(found, 8, ax=ax), "index must be .* 0 to 7"),
         (lambda: plot.saccade(AWKWARD["lost"], 0, ax=ax), "has none"),
