@@ -18,7 +18,8 @@ from .native import program
 def _labels(gaze: gz.Recording, model: gz.Model | None, delay_s: float) -> NDArray[np.str_]:
     stream = gz.Stream(gaze.rate_hz, model, delay_s=delay_s, predictor="hold")
     codes = np.r_[stream.process(gaze.t, *gaze.degrees()).labels, stream.flush().labels]
-    return np.take(stream.names, codes[-len(gaze) :])
+    names: NDArray[np.str_] = np.array(stream.names)[codes[-len(gaze) :]]
+    return names
 
 
 def labels() -> None:

@@ -37,7 +37,9 @@ def tables(
     }
     own = tracks["adaptive"]
     truth = later(own.t, own.x, own.y, gaze.blocks, horizon_s)
-    predicted = {name: (track.predicted_x, track.predicted_y) for name, track in tracks.items()}
+    predicted = {
+        str(name): (track.predicted_x, track.predicted_y) for name, track in tracks.items()
+    }
     samples: dict[str, Floats | pl.Series] = {
         "time_s": own.t,
         "x_deg": own.x,
