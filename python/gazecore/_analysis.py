@@ -1,57 +1,27 @@
-"""The main job: from one file to a folder of results."""
+"""The main job: from one file to the content of its folder of results."""
 
-import hashlib
-import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import IO, Any
 
+import numpy as np
 import polars as pl
 
-from . import _core
+from . import _core, _results
 from ._areas import measure_areas
-from ._attention import MERGE_DEG, attention_regions
-from ._detect import DEFAULT_METHOD, Method, detect
+from ._attention import attention_regions
+from ._detect import detect
 from ._detection import Detection
+from ._job import Job
 from ._kinematics import saccades_between
 from ._main_sequence import MainSequence, main_sequence
-from ._model import Model
 from ._quality import quality
-from ._screen import Screen
 from ._signal import fill_gaps
 from .io import read, read_fixations
 from .io._areas import read_areas
 from .io._bids_events import bids_writers
 from .io._dispatch import blaming
-from .io._write import Writer, as_csv, as_json, write_files
-
-SamplesFormat: TypeAlias = Literal["csv", "parquet", "none"]
-
-RUN_FORMAT = 1
-_OPTIONAL_OUTPUTS = {
-    *("samples.csv", "samples.parquet", "messages.csv", "tracker_events.csv"),
-    *("saccades.csv", "events.tsv", "events.json"),
-    *("regions.csv", "areas.csv", "transitions.csv"),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    """Everything that decides the results, but for the input."""
-
-    screen: Screen | None = None
-    reading: Mapping[str, Any] = field(default_factory=dict)  # the other arguments of `read`
-    fill_gaps_s: float = 0.0
-    method: Method = DEFAULT_METHOD
-    options: Mapping[str, Any] = field(default_factory=dict)  # the other arguments of `detect`
-    model_path: Path | None = None  # where the model among them came from
-    grid: bool = False
-    samples_format: SamplesFormat = "csv"
-    fixations: Path | None = None
-    bids: bool = False
-    merge_deg: float = MERGE_DEG
-    areas: Path | None = None
+from .io._write import Writer, as_csv, as_json
 
 
 @dataclass(frozen=True)
@@ -64,13 +34,22 @@ class Analysis:
     regions: pl.DataFrame | None  # raw gaze has no degrees to merge by
 
 
-def analyze(path: Path, folder: Path, job: Job) -> Analysis:
+def analyze(
+    path: Path, folder: Path, job: Job, sources: dict[str, Any], shown: str
+) -> tuple[Analysis, dict[str, Any], dict[str, Writer]]:
+    """The analysis, its record and a writer for each file, that of the record last.
+
+    `sources` are the checksums of the files used, and `shown` is the path as the user gave it.
+    """
+    from ._report import report_html
+
     areas = None if job.areas is None else read_areas(job.areas)
-    gaze = recorded = read(path, screen=job.screen, **job.reading)
+    model = job.loaded_model()
+    gaze = recorded = read(path, screen=job.screen, **job.read)
     with blaming(path):
         if job.fill_gaps_s:
             gaze = fill_gaps(recorded, job.fill_gaps_s)
-        found = detect(gaze, job.method, **job.options)
+        found = detect(gaze, model=model, **job.detect)
     events = found._events(job.grid)
     # Quality describes the tracker, so samples that were filled in do not count.
     blocks = quality(Detection(recorded, found.labels, found.names))
@@ -89,8 +68,8 @@ def analyze(path: Path, folder: Path, job: Job) -> Analysis:
         with blaming(job.areas):
             dwell, transitions = measure_areas(found, areas)
         writers |= {"areas.csv": as_csv(dwell), "transitions.csv": as_csv(transitions)}
-    for name, table in (("messages", gaze.messages), ("tracker_events", gaze.tracker_events)):
-        if table.height:
+    for name, present in (("messages", gaze._messages), ("tracker_events", gaze._tracker_events)):
+        if present and (table := getattr(gaze, name)).height:
             writers[f"{name}.csv"] = as_csv(table)
     if job.fixations is not None:
         fixations = read_fixations(job.fixations, gaze)
@@ -99,50 +78,54 @@ def analyze(path: Path, folder: Path, job: Job) -> Analysis:
     if job.bids:
         with blaming(path):
             writers |= bids_writers(gaze, events, folder / "events.tsv")
-    outputs = [*writers, "run.json"]
+    outputs = [*writers, *["report.html"] * job.report, _results.RECORD]
     analysis = Analysis(found, events, blocks, main_sequence(events), outputs, regions)
-    writers["run.json"] = as_json(_run_record(path, job, analysis))
-    inputs = [given for given in (path, job.fixations, job.model_path, job.areas) if given]
-    write_files(folder, writers, inputs=inputs, obsolete=_old_outputs(folder) - set(writers))
-    return analysis
+    record = _run_record(shown, job, analysis, sources)
+    record["fingerprint"] = _results.fingerprint(path, job, sources)
+    if job.report:
+        page = report_html(analysis, record, stimulus=job.stimulus)
+        writers["report.html"] = lambda file: file.write(page)
+    return analysis, record, _vouched(writers, record)
 
 
-def _run_record(path: Path, job: Job, analysis: Analysis) -> dict[str, Any]:
+def _vouched(writers: dict[str, Writer], record: dict[str, Any]) -> dict[str, Writer]:
+    """Add the record, which gets the checksum of each file as it is written."""
+    checksums = record["checksums"] = {}
+
+    def summed(name: str) -> Writer:
+        def write(file: IO[bytes]) -> None:
+            writers[name](file)
+            file.flush()
+            file.seek(0)
+            checksums[name] = _results.checksum(file)
+
+        return write
+
+    last: Writer = lambda file: as_json(record)(file)  # noqa: E731
+    return {name: summed(name) for name in writers} | {_results.RECORD: last}
+
+
+def _run_record(
+    shown: str, job: Job, analysis: Analysis, sources: dict[str, Any]
+) -> dict[str, Any]:
+    from ._report import warnings_of
+
     gaze = analysis.found.gaze
-    digest = None
-    if path.is_file():  # a pipe cannot be read again
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-    settings, model = analysis.found.settings, None
-    if job.method == "ferns":
-        data = bytes(settings.pop("model", None) or Model.default())
-        model = {
-            "path": job.model_path and str(job.model_path),
-            "sha256": hashlib.sha256(data).hexdigest(),
-        }
+    files = {name: str(path) for name, path in job.files().items()}
+    model = sources.get("model") and {"path": files.get("model"), "sha256": sources["model"]}
+    used = {"unit": gaze.unit, "y_up": gaze._frame.y_up, "max_gap_s": gaze._max_gap_s}
     return {
-        "format": RUN_FORMAT,
+        "format": _results.RUN_FORMAT,
         "version": _core.version(),
         "simd": _core.simd_target(),
         "threads": _core.threads(),
-        "input": {"path": str(path), "sha256": digest, **gaze.metadata},
+        "input": {"path": shown, "sha256": sources["input"], **gaze.metadata},
         "settings": {
+            **job.plain(),
             "screen": gaze.screen and asdict(gaze.screen),
-            "read": {
-                **job.reading,
-                "unit": gaze.unit,
-                "y_up": gaze._frame.y_up,
-                "max_gap_s": gaze._max_gap_s,
-            },
-            "fill_gaps_s": job.fill_gaps_s,
-            "detect": settings,
+            "read": {**job.read, **used},
             "model": model,
-            "grid": job.grid,
-            "samples_format": job.samples_format,
-            "fixations": job.fixations and str(job.fixations),
-            "bids": job.bids,
-            "merge_deg": job.merge_deg,
-            "areas": job.areas and str(job.areas),
+            **{name: files.get(name) for name in ("fixations", "areas", "stimulus")},
         },
         "recording": {
             "samples": len(gaze),
@@ -152,14 +135,34 @@ def _run_record(path: Path, job: Job, analysis: Analysis) -> dict[str, Any]:
             "notes": gaze.notes,
         },
         "main_sequence": asdict(analysis.main_sequence),
+        "summary": _figures(analysis),
+        "warnings": warnings_of(analysis),
         "outputs": analysis.outputs,
     }
 
 
-def _old_outputs(folder: Path) -> set[str]:
-    """The optional files of an earlier run, which would pass for this run's if they stayed."""
-    try:
-        outputs = json.loads((folder / "run.json").read_bytes())["outputs"]
-        return _OPTIONAL_OUTPUTS.intersection(outputs)
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
+def _figures(analysis: Analysis) -> dict[str, float | None]:
+    """The recording's row in a study's summary."""
+    gaze, events, blocks = analysis.found.gaze, analysis.events, analysis.quality
+    labels = events["label"].to_numpy()
+
+    def median(label: str, column: str) -> float:
+        values = events[column].to_numpy()[labels == label]
+        values = values[~np.isnan(values)]
+        return float(np.median(values)) if len(values) else np.nan
+
+    figures = {
+        "samples": len(gaze),
+        "rate_hz": gaze.rate_hz,
+        "duration_s": float(blocks["duration_s"].sum()),
+        "blocks": blocks.height,
+        "lost_fraction": int(blocks["lost_samples"].sum()) / len(gaze),
+        **{
+            f"{label}s": int(np.count_nonzero(labels == label))
+            for label in ("fixation", "saccade", "pursuit", "blink")
+        },
+        "median_fixation_s": median("fixation", "duration_s"),
+        "median_saccade_deg": median("saccade", "amplitude_deg"),
+        "median_peak_velocity_deg_s": median("saccade", "peak_velocity_deg_s"),
+    }
+    return {name: value if np.isfinite(value) else None for name, value in figures.items()}

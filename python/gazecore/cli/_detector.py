@@ -41,14 +41,22 @@ def detector_options(
 ) -> dict[str, Any]:
     """The keyword arguments of `detect`."""
     with usage_errors():
-        if (model and method != "ferns") or (no_pursuit and "pursuit" not in DEFAULTS[method]):
-            raise GazecoreError(
-                "--model and --no-pursuit belong to ferns, and the latter also to wavelet; "
-                f"not to {method}"
-            )
-        options = dict(map(_setting, settings or [])) | ({"pursuit": False} if no_pursuit else {})
-        checked: dict[str, Any] = settle(method, options)
+        checked: dict[str, Any] = settle(method, given_options(method, model, no_pursuit, settings))
     return checked | ({"model": Model.load(model)} if model else {})
+
+
+def given_options(
+    method: Method, model: Path | None, no_pursuit: bool, settings: Sequence[str] | None
+) -> dict[str, float]:
+    """Only those of the detector's settings that the flags name."""
+    if (model and method != "ferns") or (no_pursuit and "pursuit" not in DEFAULTS[method]):
+        raise GazecoreError(
+            "--model and --no-pursuit belong to ferns, and the latter also to wavelet; "
+            f"not to {method}"
+        )
+    options = dict(map(_setting, settings or [])) | ({"pursuit": False} if no_pursuit else {})
+    settle(method, options)
+    return options
 
 
 def _setting(text: str) -> tuple[str, float]:

@@ -1,43 +1,78 @@
 """What `analyze` prints."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
-from rich.console import Console
-from rich.table import Table
 
-from .._analysis import Analysis
+from .._report import warnings_of
+from .._report._words import counted
 from ..io._names import printable
 from ._info import spelled_repairs
 
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from .._analysis import Analysis
+    from .._batch._study import Run
+
+
+def show_study(out: Path, run: Run) -> None:
+    status = run.summary["status"].to_list()
+    failed = status.count("failed")
+    counts = {"analysed": len(status) - failed - run.skipped, "up to date": run.skipped}
+    parts = [f"{count:,} {what}" for what, count in (counts | {"failed": failed}).items() if count]
+    print(f"{counted(len(status), 'recording')}: {', '.join(parts)}")
+    if warned := run.summary["warnings"].count():
+        print(f"Warnings on the data: {counted(warned, 'recording')}")
+    if run.found is not None:
+        _show_files("Passed over, as not recordings", run.found.passed_over)
+        _show_files("Given twice, and analysed once", run.found.repeats)
+    print(f"Wrote summary.csv and index.html to {printable(out)}")
+
+
+def _show_files(what: str, paths: Sequence[Path]) -> None:
+    if paths:
+        more = f" and {len(paths) - 3:,} more" * (len(paths) > 3)
+        print(f"{what}: {', '.join(map(printable, paths[:3]))}{more}")
+
 
 def show(path: Path, folder: Path, analysis: Analysis) -> None:
+    from rich.console import Console
+
     # File names are users' text, so nothing in them is markup.
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     gaze, blocks = analysis.found.gaze, analysis.quality
     lost = int(blocks["lost_samples"].sum()) / len(gaze)
     rate = "" if math.isnan(gaze.rate_hz) else f" at {gaze.rate_hz:.4g} Hz"
     console.print(
-        f"{printable(path.name)}: {_counted(len(gaze), 'sample')}{rate}, "
-        f"{blocks['duration_s'].sum():.1f} s in {_counted(blocks.height, 'block')}, {lost:.1%} lost"
+        f"{printable(path.name)}: {counted(len(gaze), 'sample')}{rate}, "
+        f"{blocks['duration_s'].sum():.1f} s in {counted(blocks.height, 'block')}, {lost:.1%} lost"
     )
     if gaze.repairs:
         console.print(f"Repairs: {spelled_repairs(gaze)}")
     for note in gaze.notes:
         console.print(f"Note: {printable(note)}")
+    for warning in warnings_of(analysis):
+        console.print(f"Warning: {printable(warning)}")
     console.print()
     console.print(_event_counts(analysis))
     console.print()
     for line in _kinematics(analysis):
         console.print(line)
     if analysis.regions is not None and analysis.regions.height:
-        places = _counted(analysis.regions["place"].n_unique(), "place")
-        console.print(f"Attention: {_counted(analysis.regions.height, 'region')} at {places}")
+        places = counted(analysis.regions["place"].n_unique(), "place")
+        console.print(f"Attention: {counted(analysis.regions.height, 'region')} at {places}")
     console.print(f"Wrote {', '.join(analysis.outputs)} to {printable(folder)}")
 
 
 def _event_counts(analysis: Analysis) -> Table:
+    from rich.table import Table
+
     table = Table(analysis.found.settings["method"], box=None, pad_edge=False)
     for heading in ("events", "of the time", "median duration", "median amplitude"):
         table.add_column(heading, justify="right")
@@ -70,7 +105,3 @@ def _kinematics(analysis: Analysis) -> list[str]:
     else:
         return lines
     return [*lines, f"Main sequence: peak velocity = {curve} deg/s, R^2 {law.r_squared:.2f}"]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -54,11 +54,8 @@ def _eye(sidecar: dict[str, Any]) -> str:
 
 
 def _other_eye(path: Path, own: str) -> tuple[Path, dict[str, Any]]:
-    def run(file: Path) -> list[str]:
-        return [part for part in _sidecars.parts(file)[0] if not part.startswith("recording-")]
-
-    for sibling in sorted(path.parent.glob("*_physio.tsv*")):
-        sidecar = sidecar_of(sibling) if run(sibling) == run(path) else None
+    for sibling in _sidecars.same_run(path):
+        sidecar = sidecar_of(sibling)
         if sidecar and _eye(sidecar) not in (own, SINGLE):
             return sibling, sidecar
     raise GazecoreError(
@@ -167,7 +164,7 @@ def _check_order(table: TextTable, facts: Facts) -> None:
 
 
 def _attach_events(path: Path, gaze: Recording, eye: str, options: Options) -> None:
-    beside = path.with_name(path.name.replace("_physio.", "_physioevents."))
+    beside = _sidecars.events_beside(path)
     sidecar = _sidecars.inherited(beside, "physioevents")
     if beside == path or not beside.exists() or "Columns" not in sidecar:
         return

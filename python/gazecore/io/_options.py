@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
 
-from .._screen import GazeUnit, Screen
+from .._core import GazecoreError
+from .._screen import GAZE_UNITS, GazeUnit, Screen
+from .._types import instance, one_of, positive
 
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
 Column: TypeAlias = str | int
@@ -23,7 +25,7 @@ MISSING = frozenset(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The arguments of `read`, checked."""
+    """The arguments of `read`."""
 
     screen: Screen | None = None
     eye: Eye | None = None
@@ -47,6 +49,24 @@ class Options:
     encoding: str | None = None
     sheet: str | int | None = None
     stream: str | None = None
+
+    def checked(self) -> Options:
+        """With its numbers as floats. Whatever can be told without the file is an error here."""
+        if self.screen is not None:
+            instance("screen", self.screen, Screen)
+        if (mark := self.delimiter) is not None and (
+            len(instance("delimiter", mark, str).encode()) != 1 or mark in '\r\n"'
+        ):
+            raise GazecoreError(f"delimiter must be one ASCII character, got {mark!r}")
+        choices = {"eye": EYES, "time_unit": TICKS_PER_SECOND, "unit": GAZE_UNITS, "decimal": ".,"}
+        values: dict[str, Any] = {}
+        for name, allowed in choices.items():
+            if (value := getattr(self, name)) is not None:
+                values[name] = one_of(name, value, allowed)
+        for name in ("rate_hz", "min_confidence"):
+            if (value := getattr(self, name)) is not None:
+                values[name] = positive(name, value, or_zero=name == "min_confidence")
+        return replace(self, **values)
 
     @property
     def names_gaze(self) -> bool:

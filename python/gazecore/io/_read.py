@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from .._core import GazecoreError
 from .._detection import Detection
 from .._recording import Recording
-from .._screen import GAZE_UNITS, GazeUnit, Screen
-from .._types import instance, one_of, positive
-from ._options import EYES, TICKS_PER_SECOND, Column, Eye, Options, TimeUnit
+from .._screen import GazeUnit, Screen
+from .._types import instance
+from ._options import Column, Eye, Options, TimeUnit
 
 if TYPE_CHECKING:
     import polars as pl
@@ -81,16 +81,10 @@ def read(
 
     if not isinstance(path, str | os.PathLike) and not _dispatch.is_frame(path):
         raise GazecoreError(f"path must be a file name or a frame, got {type(path).__name__}")
-    if delimiter is not None and (
-        len(instance("delimiter", delimiter, str).encode()) != 1 or delimiter in '\r\n"'
-    ):
-        raise GazecoreError(f"delimiter must be one ASCII character, got {delimiter!r}")
-    if min_confidence is not None:
-        min_confidence = positive("min_confidence", min_confidence, or_zero=True)
     marks = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
     options = Options(
-        screen=None if screen is None else instance("screen", screen, Screen),
-        eye=None if eye is None else one_of("eye", eye, EYES),
+        screen=screen,
+        eye=eye,
         time=time,
         x=x,
         y=y,
@@ -98,20 +92,20 @@ def read(
         distance=distance,
         pupil=pupil,
         labels=labels,
-        time_unit=None if time_unit is None else one_of("time_unit", time_unit, TICKS_PER_SECOND),
-        rate_hz=None if rate_hz is None else positive("rate_hz", rate_hz),
-        unit=None if unit is None else one_of("unit", unit, GAZE_UNITS),
+        time_unit=time_unit,
+        rate_hz=rate_hz,
+        unit=unit,
         y_up=y_up,
         centered=centered,
         missing=tuple(marks),
         min_confidence=min_confidence,
         max_gap_s=max_gap_s,
         delimiter=delimiter,
-        decimal=None if decimal is None else one_of("decimal", decimal, (".", ",")),
+        decimal=decimal,
         encoding=encoding,
         sheet=sheet,
         stream=None if stream is None else str(stream),
-    )
+    ).checked()
     with _dispatch.blaming(path):
         if isinstance(path, str | os.PathLike):
             return _dispatch.read_path(Path(path), options)

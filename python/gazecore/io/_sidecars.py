@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,11 @@ def parts(path: Path) -> tuple[list[str], str]:
 
 def inherited(path: Path, suffix: str) -> dict[str, Any]:
     """The keys of every sidecar whose entities the file has too. Nearer and fuller ones win."""
+    return {key: value for file in applying(path, suffix) for key, value in load(file).items()}
+
+
+def applying(path: Path, suffix: str) -> Iterator[Path]:
+    """The sidecars of a file, from the weakest to the strongest."""
     folders = []
     # Not resolved, since in a cloned data set the file is a link into the annex.
     for folder in list(Path(os.path.abspath(path)).parents)[:_LEVELS]:  # noqa: PTH100
@@ -33,13 +39,37 @@ def inherited(path: Path, suffix: str) -> dict[str, Any]:
     else:  # with no root marked, only the layout's own folders and the one above them count
         named = [k for k, folder in enumerate(folders) if folder.name.startswith("sub-")]
         folders = folders[: named[-1] + 2] if named else folders[:1]
-    entities, merged = set(parts(path)[0]), dict[str, Any]()
+    entities = set(parts(path)[0])
     for folder in reversed(folders):
         found = [p for p in folder.glob(f"*{suffix}.json") if parts(p)[1] == suffix]
         for sidecar in sorted(found, key=lambda p: (len(parts(p)[0]), p.name)):
             if set(parts(sidecar)[0]) <= entities:
-                merged |= load(sidecar)
-    return merged
+                yield sidecar
+
+
+def same_run(path: Path) -> list[Path]:
+    """The physio files of the run that this one belongs to: one for each eye."""
+
+    def run(file: Path) -> list[str]:
+        return [part for part in parts(file)[0] if not part.startswith("recording-")]
+
+    return [file for file in sorted(path.parent.glob("*_physio.tsv*")) if run(file) == run(path)]
+
+
+def events_beside(path: Path) -> Path:
+    return path.with_name(path.name.replace("_physio.", "_physioevents."))
+
+
+def companions(path: Path) -> list[Path]:
+    """Every other file that reading this one may look at."""
+    if parts(path)[1] != "physio":
+        return []
+    found = set()
+    for file in {path, *same_run(path)}:
+        events = events_beside(file)
+        found |= {file, events, *applying(events, "physioevents")}
+        found |= {*applying(file, "physio"), *applying(file, "events")}
+    return sorted(file for file in found - {path} if file.is_file())
 
 
 def load(path: Path) -> dict[str, Any]:

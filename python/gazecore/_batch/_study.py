@@ -1,0 +1,194 @@
+"""A run of `analyze`, from its arguments to its summary."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _core, _results
+from .._core import GazecoreError
+from .._job import Job
+from ..io._write import protect, sweep, writing_to
+from . import _cluster, _inputs, _ledger, _naming
+from ._dispatch import outcomes_of
+from ._lock import locked
+from ._pool import Pool
+from ._task import Outcome, Task, attempt, kept
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from .._analysis import Analysis
+
+# Told of each recording as it ends, with how many have ended and how many there are.
+Listener = Callable[[Task, Outcome, int, int], object]
+
+
+@dataclass(frozen=True)
+class Run:
+    summary: pl.DataFrame
+    skipped: int = 0
+    found: _inputs.Found | None = None  # for a study
+    analysis: Analysis | None = None  # for one file that was analysed in this process
+
+
+def run(
+    arguments: Sequence[Path],
+    out: Path,
+    job: Job,
+    *,
+    settings: Path | None,
+    executor: Any,
+    listener: Listener,
+) -> Run:
+    """`settings` is the file that the job came from, if any."""
+    _check_files(job)
+    if _cluster.is_client(executor):
+        executor = _cluster.executor_of(executor)
+    if _inputs.is_one_file(arguments):
+        return _one_file(arguments[0], out, job, executor, listener)
+    if job.fixations is not None:
+        raise GazecoreError("fixations= (--fixations) belongs to one recording; give only that")
+    support = [*job.files().values(), *filter(None, [settings])]
+    found = _inputs.find(arguments, out, support)
+    with locked(out) as token:
+        with writing_to(out):
+            names = _prepare(out, found.inputs, support)
+        # A worker may have another working directory.
+        there, sent = out.absolute(), _absolute(job)
+        tasks = [
+            Task(item.path.absolute(), str(item.path), there, name, sent, token, _core.version())
+            for item, name in zip(found.inputs, names, strict=True)
+        ]
+        outcomes = _share_out(tasks, found.inputs, executor, listener)
+
+        from ._summary import summary_of, write_summary
+
+        summary = summary_of(tasks, outcomes)
+        write_summary(out, summary, job)
+        _ledger.prune(out)
+    return Run(summary, sum(outcome.skipped for outcome in outcomes), found)
+
+
+def _check_files(job: Job) -> None:
+    """A fault in a file that all recordings share is reported once, before anything changes."""
+    for path in job.files().values():
+        if _results.file_checksum(path) is None:  # a pipe, which checking would use up
+            return
+    job.loaded_model()
+    if job.areas is not None:
+        from ..io._areas import read_areas
+
+        read_areas(job.areas)
+    if job.stimulus is not None:
+        from ..plot._picture import read_picture
+
+        read_picture(job.stimulus)
+
+
+def _absolute(job: Job) -> Job:
+    files: dict[str, Any] = {name: path.absolute() for name, path in job.files().items()}
+    return replace(job, **files)
+
+
+def _one_file(path: Path, out: Path, job: Job, executor: Any, listener: Listener) -> Run:
+    from ._summary import summary_of
+
+    with locked(out) as token:
+        sweep(out, _results.OUTPUTS)
+        task, analysis = Task(path, str(path), out, "", job, token, _core.version()), None
+        if executor is None:
+            outcome, analysis = attempt(task)
+        else:
+            task = replace(task, path=path.absolute(), out=out.absolute(), job=_absolute(job))
+            [(_, outcome)] = outcomes_of({0: task}, executor)
+    listener(task, outcome, 1, 1)
+    return Run(summary_of([task], [outcome]), analysis=analysis)
+
+
+def _prepare(out: Path, inputs: Sequence[_inputs.Input], support: list[Path]) -> list[str]:
+    """Name the folders, make sure that no input is in the way, and clear up after a killed run."""
+    earlier = _ledger.read_ledger(out)
+    ledger = dict(earlier)
+    names = _naming.assign(inputs, out, ledger)
+    given = [*support, *(item.path for item in inputs)]
+    tops = [out / name for name in _ledger.STUDY_FILES]
+    protect(given, tops)
+    homes = {(out / name).resolve() for name in ledger if (out / name).exists()}
+    for path in given if homes else ():
+        real = Path(os.path.realpath(path))
+        if real.parent in homes and real.name.lower() in _results.OUTPUTS:
+            raise GazecoreError(
+                f"the output would overwrite the input {path}, which is a result of an earlier "
+                "run; leave it out (a pattern in quotes does), or write elsewhere"
+            )
+    _clear_up(out, list(ledger))
+    if ledger != earlier:
+        _ledger.write_ledger(out, ledger)
+    for path in tops:  # they would outlast the results that they describe, if this run is stopped
+        path.unlink(missing_ok=True)
+    return names
+
+
+def _clear_up(out: Path, names: Sequence[str]) -> None:
+    """Remove what was being written or replaced when its worker died."""
+    sweep(out, [*names, *_ledger.STUDY_FILES, _ledger.LEDGER])
+    for folder in (out / name for name in names):
+        with suppress(OSError):
+            if sweep(folder, _results.OUTPUTS) and not (folder / _results.RECORD).exists():
+                _results.remove(folder)
+
+
+def _share_out(
+    tasks: list[Task],
+    inputs: Sequence[_inputs.Input],
+    executor: Any,
+    listener: Listener,
+) -> list[Outcome]:
+    outcomes: dict[int, Outcome] = {}
+
+    def end(index: int, outcome: Outcome) -> None:
+        task = tasks[index]
+        outcomes[index] = outcome if outcome.error is None else _after_failure(task, outcome)
+        listener(task, outcomes[index], len(outcomes), len(tasks))
+
+    for index, item in enumerate(inputs):
+        if item.error:
+            end(index, Outcome(error=item.error))
+        elif os.path.exists(item.path) and not item.path.is_file():  # noqa: PTH110
+            end(index, Outcome(error="is a pipe or a device, which must be the only input"))
+    waiting = {index: task for index, task in enumerate(tasks) if index not in outcomes}
+    out, names = tasks[0].out, [task.name for task in tasks]
+    with ExitStack() as stack:
+        is_own = executor is None
+        if is_own:
+            stack.callback(_clear_up, out, names)
+            cores = _core.threads()
+            workers = max(min(cores, len(waiting)), 1)
+            executor = stack.enter_context(closing(Pool(workers, cores // workers)))
+        ending = outcomes_of(waiting, executor, awaits=not is_own)
+        for index, outcome in stack.enter_context(closing(ending)):
+            end(index, outcome)
+        if not is_own:  # only now is it certain that none of its workers is writing
+            _clear_up(out, names)
+    return [outcomes[index] for index in range(len(tasks))]
+
+
+def _after_failure(task: Task, outcome: Outcome) -> Outcome:
+    """Earlier results stay only if they are still right, as when the fault was the worker's."""
+    if os.path.exists(task.folder / _results.RECORD):  # noqa: PTH110
+        with suppress(GazecoreError):
+            if earlier := kept(task, _results.sources(task.path, task.job)):
+                return earlier
+    if (outcome.error or "").startswith(os.strerror(errno.ENOENT)) and task.path.exists():
+        outcome = Outcome(error=f"the worker does not see {task.path}; share it at that path")
+    try:
+        _results.remove(task.folder)
+    except OSError as error:
+        return Outcome(error=f"{outcome.error}; its old results remain ({error.strerror})")
+    return outcome
