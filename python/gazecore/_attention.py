@@ -17,7 +17,7 @@ from ._types import Floats, Indices, instance, positive
 
 if TYPE_CHECKING:
     import polars as pl
-    from numpy.typing import ArrayLike
+    from numpy.typing import ArrayLike, NDArray
 
 THRESHOLD_DEG_S = 30.0
 MERGE_DEG = 1.0
@@ -46,8 +46,6 @@ def attention_regions(
     >>> regions.select("x_deg", "place", "visit").rows()
     [(0.0, 0, 1), (8.0, 1, 1), (0.2, 0, 2)]
     """
-    import polars as pl
-
     settings = (
         positive("merge_deg", merge_deg, or_zero=True),
         positive("min_dwell_s", min_dwell_s, or_zero=True),
@@ -78,7 +76,6 @@ def attention_regions(
 
     trial, place = first_blocks(gaze)[found["block"]], found["place"]
     arrives = (np.diff(trial, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0)
-    visits = table({"trial": trial, "place": place, "visit": arrives.astype(np.int64)})
     spans = (found[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
     return table(
         {
@@ -87,9 +84,19 @@ def attention_regions(
             **{name: found[name] for name in ("dwell_s", "clusters", "samples")},
             **measures,
             "place": place,
-            "visit": visits.select(pl.col("visit").cum_sum().over("trial", "place")).to_series(),
+            "visit": _visits(trial, place, arrives),
         }
     )
+
+
+def _visits(trial: Indices, place: Indices, arrives: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each region, the arrivals so far at its place in its trial."""
+    order = np.lexsort((place, trial))
+    total = np.cumsum(arrives[order], dtype=np.int64)
+    is_first = (np.diff(trial[order], prepend=-1) != 0) | (np.diff(place[order], prepend=-1) != 0)
+    visits = np.empty_like(total)
+    visits[order] = total - np.maximum.accumulate(np.where(is_first, total - 1, 0))
+    return visits
 
 
 def first_blocks(gaze: Recording) -> Indices:

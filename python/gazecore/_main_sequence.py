@@ -68,8 +68,8 @@ def main_sequence(saccades: Detection | pl.DataFrame) -> MainSequence:
         return MainSequence(saccades=len(amplitude), outliers=int(outlying.sum()))
 
     log_peak = np.log(peak)
-    exponent, log_scale = np.polyfit(np.log(amplitude), log_peak, 1)
-    slope, intercept = np.polyfit(amplitude, duration, 1)
+    exponent, log_scale = _line(np.log(amplitude), log_peak)
+    slope, intercept = _line(amplitude, duration)
     limit, constant, scatter = _saturating(amplitude, log_peak)
     if math.isnan(limit):
         scatter = float(np.var(log_peak - exponent * np.log(amplitude)))
@@ -87,6 +87,13 @@ def main_sequence(saccades: Detection | pl.DataFrame) -> MainSequence:
     )
 
 
+def _line(x: Floats, y: Floats) -> tuple[float, float]:
+    """The slope and the intercept of least squares."""
+    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    slope = ((x - mean_x) * (y - mean_y)).sum() / ((x - mean_x) ** 2).sum()
+    return slope, mean_y - slope * mean_x
+
+
 def _enough(amplitude: Floats) -> bool:
     return len(amplitude) >= _LEAST_SACCADES and amplitude.max() >= 1.05 * amplitude.min()
 
@@ -97,9 +104,12 @@ def _outlying(amplitude: Floats, peak: Floats) -> NDArray[np.bool_]:
     x, y = np.log(amplitude), np.log(peak)
     for _ in range(3):
         if _enough(amplitude[~outlying]):
-            residual = y - np.polyfit(x[~outlying], y[~outlying], 1)[0] * x
+            residual = y - _line(x[~outlying], y[~outlying])[0] * x
             distance = np.abs(residual - np.median(residual))
-            outlying = distance > max(3.5 * 1.4826 * float(np.median(distance)), math.log(2))
+            beyond = distance > max(3.5 * 1.4826 * float(np.median(distance)), math.log(2))
+            if np.array_equal(beyond, outlying):
+                break
+            outlying = beyond
     return outlying
 
 
@@ -109,15 +119,19 @@ def _saturating(amplitude: Floats, log_peak: Floats) -> tuple[float, float, floa
     For a given constant the best limit is a mean, so only the constant is searched for.
     """
 
-    def log_limits(constant: float) -> Floats:
+    def log_limits(constant: float | Floats) -> Floats:
         return log_peak - np.log(-np.expm1(-amplitude / constant))
 
     least, most = amplitude.min() / 4, amplitude.max() * 4
     low, high = least, most
-    for _ in range(12):
-        grid = np.geomspace(low, high, 9)
-        best = int(np.argmin([log_limits(constant).var() for constant in grid]))
-        low, high = grid[max(best - 1, 0)], grid[min(best + 1, 8)]
+    steps = np.arange(33) / 32
+    for _ in range(6):
+        grid = low * (high / low) ** steps
+        grid[-1] = high
+        limits = log_limits(grid[:, None])
+        limits -= limits.sum(axis=1, keepdims=True) / len(amplitude)
+        best = int((limits * limits).sum(axis=1).argmin())
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, 32)]
     if low <= least or high >= most:
         return math.nan, math.nan, math.nan
     limits = log_limits(low)

@@ -26,7 +26,7 @@ def spelled(codes: NDArray[Any], names: Sequence[str | None]) -> pl.Series:
     """The name of each code."""
     import polars as pl
 
-    return pl.Series(names, dtype=pl.String)[codes.astype(np.uint32)]
+    return pl.Series(names, dtype=pl.String)[pl.Series(codes.astype(np.uint32))]
 
 
 def block_columns(gaze: Recording, block: Indices) -> dict[str, NDArray[Any] | pl.Series]:

@@ -16,8 +16,7 @@ from ._dispatch import blaming
 from ._layout import split
 from ._names import parse
 from ._numbers import decimal_mark, plain
-from ._source import Source
-from ._text import Text
+from ._text import exact_text
 
 _NUMBERS = ("x", "y", "width", "height")
 _ROLES = {
@@ -40,12 +39,7 @@ class _Header:
 
 def read_areas(path: str | os.PathLike[str]) -> list[Area]:
     with blaming(path):
-        text = Text(Source(iter([read_bytes(path)])), None)
-        lines = b"".join(text.chunks()).decode().split("\n")
-        if text.encoding == "cp1252":  # a guess, which would garble the names in any other
-            raise GazecoreError(
-                "has letters in a code page that it does not name; save it as UTF-8"
-            )
+        lines = exact_text(read_bytes(path)).split("\n")
         header = _header(lines)
         rows = dict(_rows(lines, header))
         if not rows:

@@ -33,7 +33,9 @@ class TextTable:
         cls, text: Text, options: Options, is_known: Callable[[list[str]], bool]
     ) -> "TextTable":
         lines = text.lines
-        tuples = 3 * sum(bool(_TUPLE.search(line[:10_000])) for line in lines) > len(lines)
+        tuples = any(_TUPLE.search(shape[:10_000]) for shape in text.shapes) and (
+            3 * sum(bool(_TUPLE.search(line[:10_000])) for line in lines) > len(lines)
+        )
         if tuples:
             lines = _hide_tuple_commas("\n".join(lines).encode()).decode().split("\n")
         named = [c for c in (options.time, options.x, options.y) if isinstance(c, str)]
@@ -57,7 +59,7 @@ class TextTable:
             if is_last:
                 end = chunk.rstrip().rfind(b"\n") + 1
                 line = chunk[end:-1].decode()
-                above = (before + chunk[:end])[:-1].rpartition(b"\n")[2].decode()
+                above = (_last_line(chunk[:end]) or before)[:-1].decode()
                 is_unended = self._text.ends_mid_line and "\n" not in line
                 if _TOTAL.match(line) and not _TOTAL.match(above):
                     self.repairs["skipped_rows"] += 1
@@ -66,7 +68,7 @@ class TextTable:
                     self.repairs["cut_last_line"] += 1
                     chunk = chunk[:end]
             if chunk:
-                before = chunk[chunk.rfind(b"\n", 0, -1) + 1 :]
+                before = _last_line(chunk)
                 yield parser.parse(chunk)
         self.repairs.update(parser.repairs)
         self._decimal = parser.decimal
@@ -80,6 +82,8 @@ class TextTable:
 
 
 def time_kind(cells: list[str]) -> Kind:
+    if max(map(len, cells), default=0) < 16 and ":" not in "".join(cells):
+        return "number"
     long = [re.fullmatch(r"\d{16,19}([.,]\d+)?", cell) for cell in cells]
     if any(found and found[1] and found[1].strip(".,0") for found in long):
         return "number"
@@ -93,6 +97,10 @@ def time_kind(cells: list[str]) -> Kind:
         if 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells):
             return kind
     return "number"
+
+
+def _last_line(chunk: bytes) -> bytes:
+    return chunk[chunk.rfind(b"\n", 0, -1) + 1 :]
 
 
 def _hide_tuple_commas(chunk: bytes) -> bytes:

@@ -48,7 +48,7 @@ def read_path(path: Path, options: Options) -> Recording:
         if source.start.startswith(b"PK\x03\x04"):
             return _read_workbook(source, options)
         text = Text(source, options.encoding)
-        if is_asc(text.lines, options):
+        if is_asc(text.shapes, options):
             return read_asc(text, options)
         return _read_text(path, text, options)
 
@@ -71,11 +71,11 @@ def _read_text(path: Path, text: Text, options: Options) -> Recording:
     from ._delimited import TextTable
     from ._vendors import is_known, read_table
 
-    if is_arff(text.lines):
+    if is_arff(text.shapes):
         return read_arff(text, options)
     if sidecar := sidecar_of(path):
         return read_bids(path, text, sidecar, options)
-    if any(line.startswith("Table Header for Fixations") for line in text.lines):
+    if any(line.startswith("Table Header for Fixations") for line in text.shapes):
         raise GazecoreError("is an SMI export that holds only events; export the samples")
     table = TextTable.sniffed(text, options, is_known)
     if "_physio." in path.name and not any(table.names) and not options.names_gaze:

@@ -87,7 +87,8 @@ class _Rows:
     def add(self, frame: pl.DataFrame) -> None:
         plan, values = self._plan, dict(self._values)
         if self._time is not None:
-            values["t"] = self._time - self._rebase(frame.select(self._time).to_series())
+            origin = self._rebase(frame[self._time.meta.output_name()])
+            values["t"] = self._time - origin if origin else self._time
         keep = pl.repeat(True, pl.len()) if plan.keep is None else plan.keep.fill_null(False)
         if plan.message is not None and "t" in values:
             found = frame.select(
@@ -103,8 +104,8 @@ class _Rows:
             frame = frame.filter(keep)
         if frame.is_empty():
             return
-        for series in frame.select(**values).cast(pl.Float64):
-            self._arrays[series.name].frombytes(series.to_numpy().tobytes())
+        for name, series in zip(values, _evaluated(frame, values), strict=True):
+            self._arrays[name].frombytes(series.cast(pl.Float64).to_numpy().tobytes())
         for aside, parts in zip(plan.asides, self.asides, strict=True):
             parts.append(frame.select(aside.select))
         if plan.blocks:
@@ -116,6 +117,8 @@ class _Rows:
 
     def _rebase(self, stamps: pl.Series) -> int:
         """Stamps that are too long for a float count from a whole second near the first."""
+        if not stamps.dtype.is_integer():
+            return 0
         if self._origin is None and (first := stamps.drop_nulls().first()) is not None:
             long = isinstance(first, int) and first >= 2**53
             self._origin = first - first % 10**9 if long and isinstance(first, int) else 0
@@ -187,6 +190,13 @@ class _Rows:
 
     def _shown(self) -> str:
         return ", ".join(repr(self._table.names[k]) for k in self._plan.blocks)
+
+
+def _evaluated(frame: pl.DataFrame, values: dict[str, pl.Expr]) -> list[pl.Series]:
+    """Even an idle query costs as much as parsing a thousand rows, so bare columns go without."""
+    if all(value.meta.is_column() for value in values.values()):
+        return [frame[value.meta.output_name()] for value in values.values()]
+    return frame.select(**values).get_columns()
 
 
 def _refine(t_ms: Floats, fine_us: Floats) -> bool:

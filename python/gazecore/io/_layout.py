@@ -11,6 +11,7 @@ from . import _limits
 from ._names import candidates, parse, same_name
 from ._numbers import looks_numeric
 from ._options import MISSING
+from ._text import shapes_of
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 _DELIMITERS = "\t;|,"
@@ -25,7 +26,7 @@ class Layout:
 
     def cells(self, column: int) -> list[str]:
         """The first cells of a column that hold something."""
-        cells = (row[column] for row in self.rows if column < len(row))
+        cells = [row[column] for row in self.rows if column < len(row)]
         return [cell for cell in cells if cell.lower() not in MISSING]
 
 
@@ -41,18 +42,29 @@ def sniff(
     """
     if not any(line.strip() for line in lines):
         raise GazecoreError("is empty")
-    _limits.check_columns(max(line.count(mark) for line in lines for mark in _DELIMITERS) + 1)
-    header, delimiter = _known_header(lines, delimiter, is_known)
-    delimiter = delimiter or _delimiter(lines)
-    rows = [split(line, delimiter) for line in lines]
-    _limits.check_columns(max(map(len, rows)))
-    data = [k for k, row in enumerate(rows) if _is_data(row)]
+    # A digit can be made the delimiter, and then lines of one shape differ.
+    shapes = lines if (delimiter or "").isdigit() else shapes_of(lines)
+    distinct = set(shapes)
+    _limits.check_columns(max(line.count(mark) for line in distinct for mark in _DELIMITERS) + 1)
+    header, delimiter = _known_header(lines, shapes, delimiter, is_known)
+    delimiter = delimiter or _delimiter(shapes)
+    cells = {shape: split(shape, delimiter) for shape in distinct}
+    _limits.check_columns(max(map(len, cells.values())))
+    if delimiter != BLANKS and all(shape.split(delimiter) == cells[shape] for shape in distinct):
+        rows = [line.split(delimiter) for line in lines]
+    else:
+        rows = [split(line, delimiter) for line in lines]
+    numeric = {shape for shape, row in cells.items() if _is_data(row)}
+    data = [k for k, shape in enumerate(shapes) if shape in numeric]
     if not data:
         raise GazecoreError("has no rows of numbers, so no gaze samples")
     width = Counter(len(rows[k]) for k in data[len(data) // 2 :]).most_common(1)[0][0]
 
     if header is None:
-        header = _header(rows, data, width, named)
+        wordy = {s for s, row in cells.items() if 2 * sum(map(looks_numeric, row)) < len(row)}
+        header = _header(
+            rows, data, [k for k in range(data[-1]) if shapes[k] in wordy], width, named
+        )
     if header is None:
         start = next(k for k in data if len(rows[k]) == width)
         return Layout(delimiter, [""] * width, start, [rows[k] for k in data if k >= start])
@@ -94,23 +106,32 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _known_header(
-    lines: list[str], delimiter: str | None, is_known: Callable[[list[str]], bool]
+    lines: list[str],
+    shapes: list[str],
+    delimiter: str | None,
+    is_known: Callable[[list[str]], bool],
 ) -> tuple[int | None, str | None]:
-    for k, line in enumerate(lines):
-        mark = delimiter or max(_DELIMITERS, key=line.count)
-        row = split(line, mark)
-        if len(row) > 2 and not any(map(looks_numeric, row)) and is_known(row):
-            return k, mark
+    marks = {}
+    for shape in set(shapes):
+        row = split(shape, mark := delimiter or max(_DELIMITERS, key=shape.count))
+        if len(row) > 2 and not any(map(looks_numeric, row)):
+            marks[shape] = mark
+    for k, shape in enumerate(shapes):
+        if shape in marks and is_known(split(lines[k], marks[shape])):
+            return k, marks[shape]
     return None, delimiter
 
 
 def _delimiter(lines: list[str]) -> str:
     """The one that yields the most numbers. Blanks also occur inside cells, so they come last."""
-    sample = [line[:10_000] for line in lines if line.strip()][-40:]
+    sample = Counter([line[:10_000] for line in lines if line.strip()][-40:])
 
     def numbers(delimiter: str) -> int:
-        rows = [row for line in sample if _is_data(row := split(line, delimiter))]
-        return sum(looks_numeric(cell) and " " not in cell for row in rows for cell in row)
+        return sum(
+            times * sum(looks_numeric(cell) and " " not in cell for cell in row)
+            for line, times in sample.items()
+            if _is_data(row := split(line, delimiter))
+        )
 
     best = max(_DELIMITERS, key=numbers)
     # Between blanks, decimal commas would pass for delimiters.
@@ -119,14 +140,15 @@ def _delimiter(lines: list[str]) -> str:
     return best if numbers(best) else BLANKS
 
 
-def _header(rows: list[list[str]], data: list[int], width: int, named: Sequence[str]) -> int | None:
+def _header(
+    rows: list[list[str]], data: list[int], wordy: list[int], width: int, named: Sequence[str]
+) -> int | None:
     """The row that names the most roles, or else a row of words just above the data."""
 
     def roles(row: list[str]) -> int:
         known = sum(bool(candidates(row, role)) for role in ("time", "x", "y"))
         return known + 3 * sum(any(same_name(cell, name) for cell in row) for name in named)
 
-    wordy = [k for k in range(data[-1]) if 2 * sum(map(looks_numeric, rows[k])) < len(rows[k])]
     best = max(wordy, key=lambda k: roles(rows[k]), default=None)
     if best is not None and roles(rows[best]) >= 2:
         return best

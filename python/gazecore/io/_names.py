@@ -65,8 +65,12 @@ class Name:
         """How well the name fits a role, from 0 for the best; None if it does not."""
         if not self.stem and self.unit not in ("s", "ms", "us", "ns"):
             return None
-        ranks = (k for k, pattern in enumerate(_ROLES[role]) if re.fullmatch(pattern, self.stem))
-        return next(ranks, None) if len(self.stem) < 40 else None
+        return _rank(self.stem, role) if len(self.stem) < 40 else None
+
+
+@lru_cache(maxsize=4096)
+def _rank(stem: str, role: str) -> int | None:
+    return next((k for k, pattern in enumerate(_ROLES[role]) if re.fullmatch(pattern, stem)), None)
 
 
 def _plain(name: str) -> str:
@@ -81,6 +85,7 @@ def key(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", _plain(name).lower())
 
 
+@lru_cache(maxsize=4096)
 def side(name: str) -> str | None:
     """The eye that a column of position, pupil size or confidence belongs to."""
     stem = parse(name).stem
@@ -141,7 +146,9 @@ def locate(names: Sequence[str], column: Column, role: str) -> int:
 
 def printable(text: object) -> str:
     """Text from a file, with nothing left in it that a terminal would act on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+    if (text := str(text)).isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def listed(names: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ MAX_CELL_BYTES = 100_000  # a quote that stays open for longer is a stray one
 # Stand-ins for a delimiter and a line break inside quotes.
 _DELIMITER, _BREAK = "\x1f", "\x1e"
 TUPLE_COMMA = "\x1d"  # and for a comma inside brackets
+_ALL_BYTES = bytes(range(256))
 _TYPES = {"number": pl.Float64, "extra": pl.Float64, "integer": pl.Int64, "text": pl.String}
 
 
@@ -49,13 +50,15 @@ class RowParser:
         self._quoted = re.compile(rf'"(?<![^{ends} ]"){inside}"(?= *[{ends}])'.encode())
 
     def parse(self, chunk: bytes) -> pl.DataFrame:
-        lines = chunk.count(b"\n")
+        lines = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
         if b'"' in chunk:
             chunk = self._quoted.sub(self._hide, chunk)
         frame = self._regular(chunk)
         if frame is None:
             frame = self._irregular(chunk)
-        frame = frame.with_columns(pl.col(pl.Float64).fill_nan(None))
+        floats = [series for series in frame if series.dtype == pl.Float64]
+        if any(np.isnan(series.to_numpy()).sum() > series.null_count() for series in floats):
+            frame = frame.with_columns(pl.col(pl.Float64).fill_nan(None))
         self._line += lines
         hidden = {_DELIMITER: self._delimiter, _BREAK: "\n", TUPLE_COMMA: ","}
         if any(mark.encode() in chunk for mark in hidden):
@@ -72,10 +75,10 @@ class RowParser:
             return None
         if self.decimal == "," and self._delimiter == ",":
             return None
-        data = np.frombuffer(chunk, np.uint8)
-        line_ends = data[(data == ord(self._delimiter)) | (data == ord("\n"))] == ord("\n")
-        rows, width = np.count_nonzero(line_ends), len(self._names)
-        if len(line_ends) != rows * width or not line_ends[width - 1 :: width].all():
+        width, mark = len(self._names), self._delimiter.encode()
+        ends = chunk.translate(None, _ALL_BYTES.translate(None, mark + b"\n"))
+        rows = len(ends) // width
+        if ends != (mark * (width - 1) + b"\n") * rows:
             return None
 
         def read(columns: Collection[int], nulls: list[str]) -> pl.DataFrame:
@@ -97,13 +100,18 @@ class RowParser:
                 frame = frame.with_columns(read(unsure, [""]))
         except pl.exceptions.PolarsError:
             return None
-        frame = frame.select(
-            pl.col(str(k)).cast(_TYPES[kind]).alias(key) for key, (k, kind) in self._columns.items()
+        frame = pl.DataFrame(
+            [
+                frame[str(k)].cast(_TYPES[kind]).alias(key)
+                for key, (k, kind) in self._columns.items()
+            ]
         )
         time = self._request.time
         # Rows without a time, or without anything, need a closer look.
         if frame.height != rows or (time is not None and frame[time].has_nulls()):
             return None
+        if pl.String not in frame.dtypes:
+            return frame
         return frame.with_columns(pl.col(pl.String).str.strip_chars())
 
     def _irregular(self, chunk: bytes) -> pl.DataFrame:

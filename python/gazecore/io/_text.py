@@ -26,6 +26,13 @@ _MARKS = {
 }
 # What a byte that is not part of a UTF-8 letter means in Windows-1252.
 _STRAY_BYTES = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+
+
+def shapes_of(lines: list[str]) -> list[str]:
+    """Each line with its digits as zeros. Rows of samples have few shapes, so what does not depend
+    on a number's value is quicker to ask of those."""
+    return "\n".join(lines).encode().translate(_ZEROS).decode().split("\n") if lines else []
 
 
 class Text:
@@ -44,7 +51,7 @@ class Text:
     def head(self) -> bytes:
         """The first chunks: enough to hold `HEAD_LINES` lines, if the file has as many."""
         head = b""
-        while head.count(b"\n") < HEAD_LINES and len(head) < _limits.LINE_BYTES:
+        while len(head.split(b"\n", HEAD_LINES)) <= HEAD_LINES and len(head) < _limits.LINE_BYTES:
             if not (chunk := next(self._rest, b"")):
                 break
             head += chunk
@@ -53,10 +60,12 @@ class Text:
     @cached_property
     def lines(self) -> list[str]:
         """The first lines."""
-        end = 0
-        for _ in range(HEAD_LINES):
-            end = self.head.find(b"\n", end) + 1 or end
-        return self.head[:end].decode().split("\n")[:-1]
+        return [line.decode() for line in self.head.split(b"\n", HEAD_LINES)[:-1]]
+
+    @cached_property
+    def shapes(self) -> list[str]:
+        """The different `shapes_of` the first lines."""
+        return list(dict.fromkeys(shapes_of(self.lines)))
 
     def chunks(self, skip: int = 0) -> Iterator[bytes]:
         """All but the first `skip` lines, which lie within the head. This can be done once."""
@@ -126,6 +135,15 @@ class Text:
             raise GazecoreError(
                 f"is not valid {encoding} ({error}); name another encoding= (--encoding)"
             ) from None
+
+
+def exact_text(content: bytes) -> str:
+    """For a small file whose names matter, and which a guess at the code page could garble."""
+    text = Text(Source(iter([content])), None)
+    decoded = b"".join(text.chunks()).decode()
+    if text.encoding == "cp1252":
+        raise GazecoreError("has letters in a code page that it does not name; save it as UTF-8")
+    return decoded
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Writer: TypeAlias = Callable[[IO[bytes]], object]
 
+_FORMULA = ("=", "+", "-", "@")
 _STAGED = re.compile(r"\.(.+)\.[0-9a-f]{8}\.part")
 _STAGED_LETTERS = 50  # of the name, so that there is room for the rest
 
@@ -124,19 +125,32 @@ def _write(path: Path, write: Writer, sync: bool) -> None:
 
 
 def as_csv(table: pl.DataFrame) -> Writer:
-    return defused(table).write_csv
+    return _defusing(table).sink_csv  # one query, and no rounded copy in memory
 
 
 def defused(table: pl.DataFrame) -> pl.DataFrame:
     """Floats go to nine decimals. Text that a spreadsheet would run gets a leading apostrophe."""
+    return _defusing(table).collect()
+
+
+def _defusing(table: pl.DataFrame) -> pl.LazyFrame:
     import polars as pl
 
-    text = pl.col(pl.String)
-    is_formula = text.str.contains(r"^\s*[=+\-@]|^[\t\r]") & ~text.str.contains(r"^-?\d+(\.\d+)?$")
-    return table.with_columns(
-        pl.when(is_formula).then("'" + text).otherwise(text).name.keep(),
-        pl.col(pl.Float64).round(9),
-    ).rename(lambda name: "'" * name.lstrip().startswith(("=", "+", "-", "@")) + name)
+    changes = [pl.col(pl.Float64).round(9)]
+    for series in table:
+        if series.dtype == pl.String:
+            # On few rows, a query to find the distinct ones takes longer than it saves.
+            texts = set((series if len(series) < 1000 else series.unique()).to_list())
+            if mended := {text: f"'{text}" for text in texts if text and _is_formula(text)}:
+                changes.append(pl.nth(table.get_column_index(series.name)).replace(mended))
+    query = table.lazy().with_columns(changes)
+    names = {name: f"'{name}" for name in table.columns if name.lstrip().startswith(_FORMULA)}
+    return query.rename(names) if names else query
+
+
+def _is_formula(text: str) -> bool:
+    is_suspect = text.lstrip().startswith(_FORMULA) or text.startswith(("\t", "\r"))
+    return is_suspect and not re.fullmatch(r"-?\d+(\.\d+)?", text)
 
 
 def as_json(value: object) -> Writer:
