@@ -11,6 +11,7 @@ from samples import METHODS, ROOT
 
 EXAMPLE = ROOT / "examples" / "synthetic.csv"
 SCREEN = ("--screen-px", "1920x1080", "--screen-cm", "53x30", "--distance-cm", "65")
+USUAL = ["events.csv", "quality.csv", "regions.csv", "report.html", "run.json"]
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def test_analyze_writes_what_the_api_gives(cli, out):
     status, text = cli("analyze", EXAMPLE, *SCREEN, "--out", out)
     assert status == 0
     assert "5,000 samples at 500 Hz" in text
-    assert listing(out) == ["events.csv", "quality.csv", "regions.csv", "run.json", "samples.csv"]
+    assert listing(out) == [*USUAL, "samples.csv"]
     run = json.loads((out / "run.json").read_text())
     gaze = gz.read(
         EXAMPLE, screen=gz.Screen(**run["settings"]["screen"]), **run["settings"]["read"]
@@ -64,13 +65,7 @@ def test_the_wavelet_detector_can_do_without_pursuit(cli, file, out):
 def test_parquet_replaces_an_earlier_runs_csv(cli, out):
     cli("analyze", EXAMPLE, *SCREEN, "--out", out)
     cli("analyze", EXAMPLE, *SCREEN, "--out", out, "--samples-format", "parquet")
-    assert listing(out) == [
-        "events.csv",
-        "quality.csv",
-        "regions.csv",
-        "run.json",
-        "samples.parquet",
-    ]
+    assert listing(out) == [*USUAL, "samples.parquet"]
     assert pl.read_parquet(out / "samples.parquet").height == 5000
 
 
@@ -115,6 +110,18 @@ def test_the_input_is_never_overwritten(cli, file, tmp_path):
     assert "overwrite the input" in text
     assert "not a folder" in cli("analyze", EXAMPLE, *SCREEN, "--out", path)[1]
     assert path.read_bytes() == EXAMPLE.read_bytes()
+
+
+def test_the_report_can_be_left_out_or_given_a_picture(cli, file, out):
+    from PIL import Image
+
+    Image.new("RGB", (64, 36), "teal").save(picture := out.with_name("scene.png"))
+    assert cli("analyze", EXAMPLE, *SCREEN, "--stimulus", picture, "--out", out)[0] == 0
+    assert json.loads((out / "run.json").read_text())["settings"]["stimulus"] == str(picture)
+    status, text = cli("analyze", EXAMPLE, *SCREEN, "--stimulus", file("no", "a.png"), "--out", out)
+    assert (status, "a.png" in text, "report.html" in listing(out)) == (1, True, True)
+    assert cli("analyze", EXAMPLE, *SCREEN, "--no-report", "--out", out)[0] == 0
+    assert "report.html" not in listing(out)
 
 
 def test_users_text_stays_text(cli, file, out):
@@ -174,4 +181,4 @@ def test_optional_outputs_come_and_go(cli, file, out):
     assert {"events.json", "events.tsv", "messages.csv", "tracker_events.csv"} < set(listing(out))
     assert pl.read_csv(out / "messages.csv")["text"][-1] == "'=1+1"
     cli("analyze", EXAMPLE, *SCREEN, "--out", out)
-    assert listing(out) == ["events.csv", "quality.csv", "regions.csv", "run.json", "samples.csv"]
+    assert listing(out) == [*USUAL, "samples.csv"]

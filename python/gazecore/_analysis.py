@@ -1,6 +1,6 @@
 """The main job: from one file to the content of its folder of results."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -122,7 +122,7 @@ def _run_record(
         "input": {"path": shown, "sha256": sources["input"], **gaze.metadata},
         "settings": {
             **job.plain(),
-            "screen": gaze.screen and asdict(gaze.screen),
+            "screen": gaze.screen and dict(vars(gaze.screen)),
             "read": {**job.read, **used},
             "model": model,
             **{name: files.get(name) for name in ("fixations", "areas", "stimulus")},
@@ -134,7 +134,7 @@ def _run_record(
             "repairs": gaze.repairs,
             "notes": gaze.notes,
         },
-        "main_sequence": asdict(analysis.main_sequence),
+        "main_sequence": dict(vars(analysis.main_sequence)),
         "summary": _figures(analysis),
         "warnings": warnings_of(analysis),
         "outputs": analysis.outputs,
@@ -144,7 +144,7 @@ def _run_record(
 def _figures(analysis: Analysis) -> dict[str, float | None]:
     """The recording's row in a study's summary."""
     gaze, events, blocks = analysis.found.gaze, analysis.events, analysis.quality
-    labels = events["label"].to_numpy()
+    labels = np.array(events["label"].to_list())
 
     def median(label: str, column: str) -> float:
         values = events[column].to_numpy()[labels == label]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -77,19 +77,20 @@ class Job:
     def plain(self) -> dict[str, Any]:
         """The settings that are not files, as JSON can hold them."""
         values = {name: value for name, value in vars(self).items() if name not in FILES}
-        return values | {"screen": self.screen and asdict(self.screen)}
+        return values | {"screen": self.screen and dict(vars(self.screen))}
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:
     """A TOML file's settings, checked. Its paths count from its own folder."""
     import tomllib
 
-    from ._files import read_text
+    from ._files import read_bytes
     from .io._dispatch import blaming
+    from .io._text import exact_text
 
     with blaming(path):
         try:
-            settings = tomllib.loads(read_text(path))
+            settings = tomllib.loads(exact_text(read_bytes(path)))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             advice = "; put a path with backslashes in 'single quotes'"
             escape = any(word in str(error) for word in ("'\\'", "hex value"))
@@ -140,7 +141,7 @@ def _screen(value: object) -> Screen | None:
 def _file(name: str, value: object) -> Path | None:
     if value is None:
         return None
-    if not isinstance(value, str | os.PathLike) or not str(value).isprintable() or value == "":
+    if not isinstance(value, str | os.PathLike) or min(str(value), default="") < " ":
         raise GazecoreError(
             f"{name} must be a file name, got {value!r}"
             + "; in TOML, put a path with backslashes in 'single quotes'" * isinstance(value, str)

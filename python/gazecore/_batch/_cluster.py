@@ -22,7 +22,8 @@ def connected(address: str) -> Iterator[Any]:
             'a scheduler needs Dask: run pip install ".[cluster]" in a clone of gazecore'
         ) from None
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported once
+    for name in ("distributed", "distributed.client"):  # each failure is reported once, by us
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     patience_s = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     try:
         client = Client(address, set_as_default=False)

@@ -11,6 +11,7 @@ from pathlib import Path
 from .. import _results
 from .._core import GazecoreError
 from ..io._dispatch import blaming
+from ..io._names import printable
 from ._ledger import STUDY_FILES, is_study, read_ledger
 
 EXTENSIONS = ("csv", "tsv", "txt", "asc", "arff", "xdf", "parquet", "xlsx")
@@ -75,7 +76,7 @@ def find(arguments: Sequence[Path], out: Path, support: Iterable[Path]) -> Found
                 found.inputs.append(item)
     if all(item.error for item in found.inputs):
         causes = "; ".join(f"{item.path}: {item.error}" for item in found.inputs)
-        raise GazecoreError(causes or "none of the files is a recording")
+        raise GazecoreError(printable(causes) or "none of the files is a recording")
     found.passed_over[:] = [p for p in dict.fromkeys(found.passed_over) if _identity(p) not in seen]
     return found
 

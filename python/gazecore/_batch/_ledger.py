@@ -32,7 +32,9 @@ def read_ledger(out: Path) -> dict[str, str]:
 
 
 def write_ledger(out: Path, folders: Mapping[str, str]) -> None:
-    write_files(out, {LEDGER: as_json({"format": _FORMAT, "folders": folders})})
+    write_files(
+        out, {LEDGER: as_json({"format": _FORMAT, "folders": dict(sorted(folders.items()))})}
+    )
 
 
 def prune(out: Path) -> None:

@@ -35,9 +35,10 @@ def assign(inputs: Sequence[Input], out: Path, ledger: dict[str, str]) -> list[s
             return False
         return key in owners or key not in present or _is_ours(present[key])
 
+    stems = Counter(map(_stem_in_folder, places))
     # Recordings that would share a name all get a longer one, so that none looks like the default.
     waiting = {
-        source: _choices(item, place)
+        source: _choices(item, place, has_twin=stems[_stem_in_folder(place)] > 1)
         for item, place, source in zip(inputs, places, sources, strict=True)
         if source not in names
     }
@@ -53,13 +54,16 @@ def assign(inputs: Sequence[Input], out: Path, ledger: dict[str, str]) -> list[s
     return [names[source] for source in sources]
 
 
-def _choices(item: Input, place: Path) -> Iterator[tuple[str, bool]]:
+def _stem_in_folder(place: Path) -> tuple[Path, str]:
+    return place.parent, _key(stem(place.name))
+
+
+def _choices(item: Input, place: Path, *, has_twin: bool) -> Iterator[tuple[str, bool]]:
     """Ever more particular names, each with whether the first to ask for it gets it."""
     *folders, file = item.label
-    short, long = ("_".join([*folders, name]) for name in (stem(file), file.replace(".", "_")))
+    short = "_".join([*folders, file.replace(".", "_") if has_twin else stem(file)])
     above = place.parts[1 : -len(item.label)]
     yield portable(short), False
-    yield portable(long), False
     for depth in range(1, min(len(above), 4) + 1):
         yield portable("_".join([*above[-depth:], short])), False
     for count in itertools.count(1):

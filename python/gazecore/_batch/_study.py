@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .. import _core, _results
 from .._core import GazecoreError
 from .._job import Job
+from ..io._names import printable
 from ..io._write import protect, sweep, writing_to
 from . import _cluster, _inputs, _ledger, _naming
 from ._dispatch import outcomes_of
@@ -124,8 +125,8 @@ def _prepare(out: Path, inputs: Sequence[_inputs.Input], support: list[Path]) ->
         real = Path(os.path.realpath(path))
         if real.parent in homes and real.name.lower() in _results.OUTPUTS:
             raise GazecoreError(
-                f"the output would overwrite the input {path}, which is a result of an earlier "
-                "run; leave it out (a pattern in quotes does), or write elsewhere"
+                f"the output would overwrite the input {printable(path)}, an earlier run's "
+                "result; leave it out (a pattern in quotes does), or write elsewhere"
             )
     _clear_up(out, list(ledger))
     if ledger != earlier:
@@ -186,7 +187,7 @@ def _after_failure(task: Task, outcome: Outcome) -> Outcome:
             if earlier := kept(task, _results.sources(task.path, task.job)):
                 return earlier
     if (outcome.error or "").startswith(os.strerror(errno.ENOENT)) and task.path.exists():
-        outcome = Outcome(error=f"the worker does not see {task.path}; share it at that path")
+        outcome = Outcome(error=printable(f"the worker does not see {task.path}; share it there"))
     try:
         _results.remove(task.folder)
     except OSError as error:

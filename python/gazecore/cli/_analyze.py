@@ -1,5 +1,7 @@
 """`gazecore analyze`."""
 
+import atexit
+import gc
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -117,6 +119,7 @@ def _run(
             print(f"gazecore: {printable(task.shown)}: {outcome.error}", file=sys.stderr)
         show_progress(done, total)
 
+    atexit.register(gc.freeze)  # searching every module for garbage delays the exit by 0.1 s
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         show_progress = stack.enter_context(showing(True))
