@@ -79,8 +79,10 @@ def test_a_stopped_run_leaves_whole_results_and_a_rerun_does_the_rest(study, nam
     assert stamps == [path.stat().st_mtime_ns for name in done for path in (out / name).iterdir()]
 
 
-def test_a_busy_worker_ends_with_its_parent():
-    code = "import time, gazecore._batch._pool as p; p.Pool(1, 1).submit(time.sleep, 600).result()"
+@pytest.mark.parametrize("may_fork", [False, True])
+def test_a_busy_worker_ends_with_its_parent(may_fork):
+    pool = f"from gazecore._batch._pool import Pool; pool = Pool(1, 1, may_fork={may_fork})"
+    code = f"import time; {pool}; pool.submit(time.sleep, 600).result()"
     with subprocess.Popen([sys.executable, "-c", code]) as process:
         [worker] = until(psutil.Process(process.pid).children)
         until(lambda: worker.num_threads() > 1)  # it is listening
@@ -101,10 +103,12 @@ def test_a_worker_that_dies_costs_one_file(study):
     assert list(out.rglob("*.part")) == []
 
 
-def test_what_a_worker_prints_does_not_reach_its_results():
+def test_a_worker_returns_results_and_errors_but_not_what_it_prints():
     with closing(Pool(1, 1)) as pool:
         assert pool.submit(os.system, "echo noise").result() == 0
         assert pool.submit(abs, -3).result() == 3
+        with pytest.raises(gz.GazecoreError, match="thread count"):
+            pool.submit(gz.set_threads, 0).result()
 
 
 @pytest.mark.parametrize("samples_format", ["csv", "parquet"])

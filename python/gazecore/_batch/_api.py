@@ -62,7 +62,7 @@ def analyze(
             settings=file,
             executor=executor,
             listener=lambda task, outcome, done, total: show(done, total),
-        ).summary
+        ).summary.table()
 
 
 def _path(name: str, value: object) -> Path:

@@ -13,9 +13,12 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._core import GazecoreError, simd_target
+from ._fork import Forked, can_fork
+
+Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
 
 # Ctrl-C is for the parent to handle, and the worker looks for modules where the parent does.
 _START = (
@@ -25,12 +28,15 @@ _START = (
 
 
 class Pool:
-    """At most `workers` processes, each with `threads` threads, started when they are needed."""
+    """At most `workers` processes, each with `threads` threads.
 
-    def __init__(self, workers: int, threads: int) -> None:
+    `may_fork` is for a caller that knows all that its process has loaded, as the command does.
+    """
+
+    def __init__(self, workers: int, threads: int, *, may_fork: bool = False) -> None:
         self._threads = ThreadPoolExecutor(workers, initializer=_block_interrupts)
         self._own, self._guard = threading.local(), threading.Lock()
-        self._processes: set[subprocess.Popen[bytes]] = set()
+        self._processes: set[Process] = set()
         self._is_closed = False
         self._environment = os.environ | {
             "GAZECORE_THREADS": str(threads),
@@ -38,6 +44,9 @@ class Pool:
             "POLARS_MAX_THREADS": str(threads),
             "OPENBLAS_NUM_THREADS": "1",
         }
+        count = workers if may_fork and can_fork() else 0
+        self._forked = [Forked(self._environment, threads) for _ in range(count)]
+        self._processes.update(self._forked)
 
     def submit(self, function: Callable[[Any], Any], argument: Any, /) -> Future[Any]:
         return self._threads.submit(self._call, function, argument)
@@ -61,19 +70,19 @@ class Pool:
         try:
             pickle.dump(message, process.stdin)
             process.stdin.flush()
-            return pickle.load(process.stdout)
+            result = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            status = _reap(process)
-        how = f"signal {-status}" if status < 0 else f"status {status}"
-        raise GazecoreError(
-            f"the worker died with {how}; if it ran out of memory, fewer at a time (--jobs) "
-            "leave more for each"
-        )
+            raise _died(_reap(process)) from None
+        if isinstance(result, GazecoreError):
+            raise result
+        return result
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self) -> Process:
         with self._guard:
             if self._is_closed:
                 raise GazecoreError("the run was stopped")
+            if self._forked:
+                return self._forked.pop()
             process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
@@ -90,7 +99,15 @@ def _block_interrupts() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _reap(process: subprocess.Popen[bytes]) -> int:
+def _died(status: int) -> GazecoreError:
+    how = f"signal {-status}" if status < 0 else f"status {status}"
+    return GazecoreError(
+        f"the worker died with {how}; if it ran out of memory, fewer at a time (--jobs) "
+        "leave more for each"
+    )
+
+
+def _reap(process: Process) -> int:
     for pipe in (process.stdin, process.stdout):
         with suppress(OSError):
             assert pipe

@@ -19,11 +19,10 @@ from . import _cluster, _inputs, _ledger, _naming
 from ._dispatch import outcomes_of
 from ._lock import locked
 from ._pool import Pool
+from ._summary import Summary, row_of
 from ._task import Outcome, Task, attempt, kept
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from .._analysis import Analysis
 
 # Told of each recording as it ends, with how many have ended and how many there are.
@@ -32,7 +31,7 @@ Listener = Callable[[Task, Outcome, int, int], object]
 
 @dataclass(frozen=True)
 class Run:
-    summary: pl.DataFrame
+    summary: Summary
     skipped: int = 0
     found: _inputs.Found | None = None  # for a study
     analysis: Analysis | None = None  # for one file that was analysed in this process
@@ -46,6 +45,7 @@ def run(
     settings: Path | None,
     executor: Any,
     listener: Listener,
+    may_fork: bool = False,
 ) -> Run:
     """`settings` is the file that the job came from, if any."""
     _check_files(job)
@@ -57,7 +57,7 @@ def run(
         raise GazecoreError("fixations= (--fixations) belongs to one recording; give only that")
     support = [*job.files().values(), *filter(None, [settings])]
     found = _inputs.find(arguments, out, support)
-    with locked(out) as token:
+    with locked(out) as token, ExitStack() as stack:
         with writing_to(out):
             names = _prepare(out, found.inputs, support)
         # A worker may have another working directory.
@@ -66,12 +66,18 @@ def run(
             Task(item.path.absolute(), str(item.path), there, name, sent, token, _core.version())
             for item, name in zip(found.inputs, names, strict=True)
         ]
-        outcomes = _share_out(tasks, found.inputs, executor, listener)
-
-        from ._summary import summary_of, write_summary
-
-        summary = summary_of(tasks, outcomes)
-        write_summary(out, summary, job)
+        if executor is None:
+            stack.callback(_clear_up, out, names)  # once the workers are dead, however it ends
+            workers = min(cores := _core.threads(), len(tasks))
+            pool = stack.enter_context(closing(Pool(workers, cores // workers, may_fork=may_fork)))
+            outcomes = _share_out(tasks, found.inputs, pool, listener)
+            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            pool.submit(summary.write, out).result()
+        else:
+            outcomes = _share_out(tasks, found.inputs, executor, listener)
+            _clear_up(out, names)  # after any of its workers that died
+            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            summary.write(out)
         _ledger.prune(out)
     return Run(summary, sum(outcome.skipped for outcome in outcomes), found)
 
@@ -98,8 +104,6 @@ def _absolute(job: Job) -> Job:
 
 
 def _one_file(path: Path, out: Path, job: Job, executor: Any, listener: Listener) -> Run:
-    from ._summary import summary_of
-
     with locked(out) as token:
         sweep(out, _results.OUTPUTS)
         task, analysis = Task(path, str(path), out, "", job, token, _core.version()), None
@@ -109,7 +113,7 @@ def _one_file(path: Path, out: Path, job: Job, executor: Any, listener: Listener
             task = replace(task, path=path.absolute(), out=out.absolute(), job=_absolute(job))
             [(_, outcome)] = outcomes_of({0: task}, executor)
     listener(task, outcome, 1, 1)
-    return Run(summary_of([task], [outcome]), analysis=analysis)
+    return Run(Summary([row_of(task, outcome)], job), analysis=analysis)
 
 
 def _prepare(out: Path, inputs: Sequence[_inputs.Input], support: list[Path]) -> list[str]:
@@ -164,19 +168,9 @@ def _share_out(
         elif os.path.exists(item.path) and not item.path.is_file():  # noqa: PTH110
             end(index, Outcome(error="is a pipe or a device, which must be the only input"))
     waiting = {index: task for index, task in enumerate(tasks) if index not in outcomes}
-    out, names = tasks[0].out, [task.name for task in tasks]
-    with ExitStack() as stack:
-        is_own = executor is None
-        if is_own:
-            stack.callback(_clear_up, out, names)
-            cores = _core.threads()
-            workers = max(min(cores, len(waiting)), 1)
-            executor = stack.enter_context(closing(Pool(workers, cores // workers)))
-        ending = outcomes_of(waiting, executor, awaits=not is_own)
-        for index, outcome in stack.enter_context(closing(ending)):
+    with closing(outcomes_of(waiting, executor, awaits=not isinstance(executor, Pool))) as ending:
+        for index, outcome in ending:
             end(index, outcome)
-        if not is_own:  # only now is it certain that none of its workers is writing
-            _clear_up(out, names)
     return [outcomes[index] for index in range(len(tasks))]
 
 

@@ -1,45 +1,62 @@
-"""The table with a row for each recording."""
+"""The table with a row for each recording.
 
-from collections.abc import Sequence
+Only what needs Polars imports it, so that the command can leave that to a worker which has it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
 from pathlib import Path
-
-import polars as pl
+from typing import TYPE_CHECKING, Any
 
 from .._core import version
 from .._job import Job
-from .._report import index_html
 from ..io._names import printable
 from ..io._write import as_csv, write_files
 from ._task import Outcome, Task
 
-_SCHEMA = {
-    **dict.fromkeys(("name", "path", "status", "error", "warnings"), pl.String),
-    "samples": pl.Int64,
-    **dict.fromkeys(("rate_hz", "duration_s"), pl.Float64),
-    "blocks": pl.Int64,
-    "lost_fraction": pl.Float64,
-    **dict.fromkeys(("fixations", "saccades", "pursuits", "blinks"), pl.Int64),
-    **dict.fromkeys(("median_fixation_s", "median_saccade_deg"), pl.Float64),
-    "median_peak_velocity_deg_s": pl.Float64,
+if TYPE_CHECKING:
+    import polars as pl
+
+_SCHEMA: dict[str, type] = {
+    **dict.fromkeys(("name", "path", "status", "error", "warnings"), str),
+    **{"samples": int, "rate_hz": float, "duration_s": float},
+    **{"blocks": int, "lost_fraction": float},
+    **dict.fromkeys(("fixations", "saccades", "pursuits", "blinks"), int),
+    **dict.fromkeys(("median_fixation_s", "median_saccade_deg"), float),
+    "median_peak_velocity_deg_s": float,
 }
 
 
-def summary_of(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> pl.DataFrame:
-    rows = [
-        {
-            "name": task.name or ".",
-            "path": printable(task.shown),
-            "status": "done" if outcome.error is None else "failed",
-            "error": outcome.error,
-            "warnings": outcome.warnings,
-            **(outcome.figures or {}),
-        }
-        for task, outcome in zip(tasks, outcomes, strict=True)
-    ]
-    return pl.DataFrame({name: [row.get(name) for row in rows] for name in _SCHEMA}, _SCHEMA)
+def row_of(task: Task, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "name": task.name or ".",
+        "path": printable(task.shown),
+        "status": "done" if outcome.error is None else "failed",
+        "error": outcome.error,
+        "warnings": outcome.warnings,
+        **(outcome.figures or {}),
+    }
 
 
-def write_summary(out: Path, summary: pl.DataFrame, job: Job) -> None:
-    settings = job.plain() | {name: printable(path) for name, path in job.files().items()}
-    page = index_html(summary, {"version": version(), "settings": settings, "report": job.report})
-    write_files(out, {"index.html": lambda file: file.write(page), "summary.csv": as_csv(summary)})
+@dataclass(frozen=True)
+class Summary:
+    rows: list[dict[str, Any]]
+    job: Job
+
+    def count(self, column: str) -> int:
+        """The rows that have something in it."""
+        return sum(row[column] is not None for row in self.rows)
+
+    def table(self) -> pl.DataFrame:
+        import polars as pl
+
+        return pl.DataFrame({name: [r.get(name) for r in self.rows] for name in _SCHEMA}, _SCHEMA)
+
+    def write(self, out: Path) -> None:
+        from .._report import index_html
+
+        job, table = self.job, self.table()
+        settings = job.plain() | {name: printable(path) for name, path in job.files().items()}
+        page = index_html(table, {"version": version(), "settings": settings, "report": job.report})
+        write_files(out, {"index.html": lambda f: f.write(page), "summary.csv": as_csv(table)})

@@ -7,6 +7,8 @@ import queue
 import threading
 from typing import IO
 
+from .._core import GazecoreError
+
 
 def serve() -> None:
     # The pipes are moved out of the way of any library that prints or reads.
@@ -19,7 +21,10 @@ def serve() -> None:
     gc.disable()  # the first call imports much, and none of that is garbage
     while True:
         function, argument = pickle.loads(waiting.get())
-        result = pickle.dumps(function(argument))
+        try:
+            result = pickle.dumps(function(argument))
+        except GazecoreError as error:
+            result = pickle.dumps(error)
         try:
             results.write(result)
             results.flush()

@@ -123,11 +123,13 @@ def _run(
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         show_progress = stack.enter_context(showing(True))
-        result = run(inputs, out, job, settings=settings, executor=client, listener=listen)
+        result = run(
+            inputs, out, job, settings=settings, executor=client, listener=listen, may_fork=True
+        )
 
     from ._summary import show, show_study
 
-    has_failed = result.summary["error"].count() > 0
+    has_failed = result.summary.count("error") > 0
     if result.found is not None:
         show_study(out, result)
     elif result.analysis is not None:

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import polars as pl
-
 from .._report import warnings_of
 from .._report._words import counted
 from ..io._names import printable
@@ -22,12 +20,11 @@ if TYPE_CHECKING:
 
 
 def show_study(out: Path, run: Run) -> None:
-    status = run.summary["status"].to_list()
-    failed = status.count("failed")
-    counts = {"analysed": len(status) - failed - run.skipped, "up to date": run.skipped}
+    total, failed = len(run.summary.rows), run.summary.count("error")
+    counts = {"analysed": total - failed - run.skipped, "up to date": run.skipped}
     parts = [f"{count:,} {what}" for what, count in (counts | {"failed": failed}).items() if count]
-    print(f"{counted(len(status), 'recording')}: {', '.join(parts)}")
-    if warned := run.summary["warnings"].count():
+    print(f"{counted(total, 'recording')}: {', '.join(parts)}")
+    if warned := run.summary.count("warnings"):
         print(f"Warnings on the data: {counted(warned, 'recording')}")
     if run.found is not None:
         _show_files("Passed over, as not recordings", run.found.passed_over)
@@ -71,6 +68,7 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
 
 
 def _event_counts(analysis: Analysis) -> Table:
+    import polars as pl
     from rich.table import Table
 
     table = Table(analysis.found.settings["method"], box=None, pad_edge=False)

@@ -137,12 +137,12 @@ def _defusing(table: pl.DataFrame) -> pl.LazyFrame:
     import polars as pl
 
     changes = [pl.col(pl.Float64).round(9)]
-    for series in table:
-        if series.dtype == pl.String:
+    for position, series in enumerate(table.get_columns()):
+        if isinstance(series.dtype, pl.String):
             # On few rows, a query to find the distinct ones takes longer than it saves.
             texts = set((series if len(series) < 1000 else series.unique()).to_list())
             if mended := {text: f"'{text}" for text in texts if text and _is_formula(text)}:
-                changes.append(pl.nth(table.get_column_index(series.name)).replace(mended))
+                changes.append(pl.nth(position).replace(mended))
     query = table.lazy().with_columns(changes)
     names = {name: f"'{name}" for name in table.columns if name.lstrip().startswith(_FORMULA)}
     return query.rename(names) if names else query
