@@ -8,6 +8,7 @@ import gazecore as gz
 
 from . import (
     accuracy,
+    batch,
     duchowski,
     fuhl,
     kinematics,
@@ -29,6 +30,8 @@ SECTIONS = {
     "scaling": scaling.run,
     "native": native.run,
     "reading": reading.run,
+    "batch": batch.run,
+    "batch-memory": batch.memory,
     "accuracy": accuracy.run,
     "robustness": accuracy.robustness,
     "trained": accuracy.trained,

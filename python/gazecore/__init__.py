@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from . import _core, kernels
 from ._areas import areas_of_interest
 from ._attention import attention_regions
+from ._batch import analyze
 from ._candidates import CandidateFinder, find_candidates
 from ._core import GazecoreError
 from ._detect import detect
@@ -61,6 +62,7 @@ __all__ = [
     "Steps",
     "Stream",
     "StreamEvent",
+    "analyze",
     "areas_of_interest",
     "attention_regions",
     "detect",
