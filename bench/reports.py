@@ -76,10 +76,3 @@ def plots() -> None:
     calls["prediction_error"] = partial(gz.plot.prediction_error, gaze, steps, 0.02)
     times = seconds(*(partial(saved, call) for call in calls.values()), budget_s=6)
     table([f"`{name}`" for name in calls], [[duration(value) for value in times]])
-
-
-if __name__ == "__main__":
-    gz.set_threads(1)
-    reports()
-    print()
-    plots()

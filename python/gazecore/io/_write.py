@@ -9,6 +9,7 @@ import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
@@ -125,7 +126,10 @@ def _write(path: Path, write: Writer, sync: bool) -> None:
 
 
 def as_csv(table: pl.DataFrame) -> Writer:
-    return _defusing(table).sink_csv  # one query, and no rounded copy in memory
+    import polars as pl
+
+    # One query, with no rounded copy in memory. Optimising it would take longer than a short table.
+    return partial(_defusing(table).sink_csv, optimizations=pl.QueryOptFlags.none())
 
 
 def defused(table: pl.DataFrame) -> pl.DataFrame:
