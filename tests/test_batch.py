@@ -248,15 +248,18 @@ def test_the_content_of_every_other_file_counts(analysed):
         assert len(analysed()) == 1
 
 
-def test_a_file_that_now_fails_loses_its_old_results():
-    a, _ = make("d/a.csv", "d/b.csv")
-    analyze("d", OUT)
-    a.write_text("spoilt")
-    assert analyze("d", OUT)["status"].to_list() == ["failed", "done"]
-    assert not (OUT / "a").exists()
-    recording(OUT / "a" / "events.csv")  # now someone else's folder
-    analyze("d", OUT)
-    assert (OUT / "a" / "events.csv").exists()
+@pytest.mark.parametrize("fault", ["content", "absence", "setting"])
+def test_a_failure_keeps_earlier_results_and_says_so(fault):
+    a, b = make("d/a.csv", "d/b.csv")
+    analyze([a, b], OUT)
+    earlier = tree(OUT / "a")
+    if fault != "setting":
+        a.write_text("spoilt") if fault == "content" else a.unlink()
+    options = {"read": {"time": "no such column"}} if fault == "setting" else {}
+    first = analyze([a, b], OUT, **options).row(0, named=True)
+    assert (first["status"], first["saccades"]) == ("failed", None)
+    assert first["error"].endswith("(the folder a holds an earlier run)")
+    assert tree(OUT / "a") == earlier
 
 
 def test_what_a_killed_run_left_is_cleared_up():

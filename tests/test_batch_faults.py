@@ -119,6 +119,7 @@ def test_a_failed_write_leaves_nothing_half_written(tmp_path, samples_format):
     for name in ("grown", "small"):
         recording(data / f"{name}.csv")
     analyze(data, out, merge_deg=3)
+    earlier = {path.name: path.read_bytes() for path in (out / "grown").iterdir()}
     for name in ("grown", "new"):
         recording(data / f"{name}.csv", samples=30_000)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
@@ -129,6 +130,7 @@ def test_a_failed_write_leaves_nothing_half_written(tmp_path, samples_format):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert summary["status"].to_list() == ["failed", "failed", "done"]
     assert all("cannot write" in error for error in summary["error"][:2])
-    assert [path.name for path in out.iterdir() if path.is_dir()] == ["small"]
+    assert sorted(path.name for path in out.iterdir() if path.is_dir()) == ["grown", "small"]
+    assert {path.name: path.read_bytes() for path in (out / "grown").iterdir()} == earlier
     assert list(out.rglob("*.part")) == []
     assert analyze(data, out)["error"].count() == 0

@@ -73,7 +73,7 @@ def test_getting_started(cli, checkout):
     text = PAGES["getting-started.md"].read_text("utf-8").replace("\\\n", "")
     for name, content in re.findall(r"`(\w+\.toml)`[^`]*```toml\n(.*?)```", text, re.DOTALL):
         (checkout / name).write_text(content)
-    commands = re.findall(r"(?m)^gazecore (.*)", text)
+    commands = re.findall(r"(?m)^gazecore (.*)", "".join(re.findall(r"(?s)```sh(.*?)```", text)))
     assert len(commands) >= 4
     for command in commands:
         assert cli(*shlex.split(command))[0] == 0, command

@@ -9,7 +9,7 @@ from pathlib import Path
 from bench.data import NoDataError, trials
 
 from gazecore._fitting import Plan, Stage, fit
-from gazecore._train import reporting
+from gazecore._progress import reporting
 
 from .material import INTERRUPTS, SEED, examples
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from gazecore import _core
 from gazecore._fitting import Example
-from gazecore._train import reporting
+from gazecore._progress import reporting
 
 from . import material
 

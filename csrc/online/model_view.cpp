@@ -153,7 +153,6 @@ Verdict view_model(const std::uint8_t* file, std::size_t size, ModelView& model)
   const Opened opened = unseal(file, size, kModelMagic, kModelVersion);
   if (opened.status != GAZECORE_OK) return {opened.status, "its checksum does not match"};
   model = {};
-  model.file = file;
   model.file_size = size;
   const char* fault = Parser(opened.body, model).run();
   return fault == nullptr ? Verdict{} : Verdict{GAZECORE_CORRUPT, fault};

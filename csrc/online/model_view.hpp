@@ -47,7 +47,6 @@ struct StageView {
 };
 
 struct ModelView {
-  const std::uint8_t* file = nullptr;
   std::size_t file_size = 0;
   bool online = false, raw = false;
   float scale = 1, rate_hz = 0;

@@ -29,7 +29,6 @@ struct Fixed {
 class Track {
  public:
   Fixed now() const { return now_; }
-  bool started() const { return started_; }
 
   void move_to(double x, double y) {
     if (!started_) jump_to(x, y);

@@ -62,7 +62,6 @@ class Clock {
 
   // The next sample begins a block.
   void stop() { running_ = false; }
-  bool running() const { return running_; }
 
   std::int64_t blocks = 0, missing = 0, repeated = 0, stale = 0;
 

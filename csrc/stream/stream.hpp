@@ -33,7 +33,6 @@ class Stream {
   int delay() const { return delay_; }
   int held() const { return held_count_; }
   gazecore_stream_counts counts() const;
-  const online::ModelView* model() const { return ferns_ ? &model_ : nullptr; }
   Forecaster& forecaster() { return forecaster_; }
   const Forecaster& forecaster() const { return forecaster_; }
 

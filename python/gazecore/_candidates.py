@@ -10,11 +10,12 @@ import numpy as np
 from . import _core
 from ._core import GazecoreError
 from ._placement import Place, Placement, checked, screen_px
+from ._progress import with_bar
 from ._screen import Screen
 from ._tables import table
 from ._tensor import grey
 from ._types import Columns, finite, flag, positive, whole
-from ._video import Video, opencv, with_bar
+from ._video import Video, opencv
 
 if TYPE_CHECKING:
     import polars as pl

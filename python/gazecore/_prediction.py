@@ -10,11 +10,11 @@ import numpy as np
 from ._candidates import as_frames
 from ._model import Model
 from ._prediction_errors import gaze_errors, later, target_errors
+from ._progress import with_bar
 from ._recording import Recording
 from ._stream import Predictor
 from ._tables import spelled, table
 from ._targets import guesses, saccades_of
-from ._video import with_bar
 from ._viewing import Stimulus, streamed
 
 if TYPE_CHECKING:

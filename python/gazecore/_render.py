@@ -15,7 +15,8 @@ from ._detection import Detection
 from ._drawing import Overlay
 from ._foveation import foveate, regions_of_interest
 from ._placement import Placement
-from ._video import Picture, Shown, Video, with_bar, write_video
+from ._progress import with_bar
+from ._video import Picture, Shown, Video, write_video
 
 # Changes a frame, given the middle of its time on the screen.
 Filter: TypeAlias = Callable[[Picture, float], Picture]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +11,7 @@ from ._core import GazecoreError
 from ._detection import NAMES, SKIPPED, Detection, encode
 from ._fitting import Example, augmented, balanced, fit, raw_scale
 from ._model import Model
+from ._progress import Progress, reporting
 from ._recording import Recording
 from ._types import Labels, flag, instance, one_of, seed_of
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Trainer: TypeAlias = Literal["boosted", "published"]
-Progress: TypeAlias = Callable[[float], object]
 
 _SLOW, _INTERRUPTING = {"fixation", "pursuit"}, {"saccade", "pso", "blink", "noise"}
 _BRIEF_S = 0.1
@@ -120,18 +119,3 @@ def _interrupts(name: str, bit: int, examples: list[Example]) -> bool:
         for e in examples
     ]
     return bool(np.median(np.concatenate(durations)) < _BRIEF_S)
-
-
-@contextmanager
-def reporting(progress: bool | Progress | None) -> Iterator[Progress]:
-    if callable(progress):
-        yield progress
-        return
-    from rich.console import Console
-    from rich.progress import Progress as Bar
-
-    console = Console(stderr=True)
-    shown = console.is_terminal if progress is None else flag("progress", progress)
-    with Bar(console=console, disable=not shown) as bar:
-        task = bar.add_task("Training", total=1)
-        yield lambda share: bar.update(task, completed=share)

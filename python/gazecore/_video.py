@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Picture: TypeAlias = NDArray[np.uint8]  # (height, width, 3) in blue, green and red
-T = TypeVar("T")
 
 LEAST_FRAMES = 3  # what a derivative in time takes
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
@@ -195,17 +194,6 @@ def _captured(path: Path) -> Iterator[Any]:
         yield capture
     finally:
         capture.release()
-
-
-def with_bar(items: Iterable[T], what: str, total: int, shown: bool | None) -> Iterable[T]:
-    """The items, with a bar of progress: by default, if standard error is a terminal."""
-    from rich.console import Console
-    from rich.progress import track
-
-    console = Console(stderr=True)
-    if not (console.is_terminal if shown is None else shown):
-        return items
-    return track(items, what, total=total or None, console=console)
 
 
 def codec_for(path: Path) -> str:

@@ -84,9 +84,8 @@ def run(
 
 def _check_files(job: Job) -> None:
     """A fault in a file that all recordings share is reported once, before anything changes."""
-    for path in job.files().values():
-        if _results.file_checksum(path) is None:  # a pipe, which checking would use up
-            return
+    if None in [_results.file_checksum(path) for path in job.files().values()]:
+        return  # one is a pipe, which checking would use up
     job.loaded_model()
     if job.areas is not None:
         from ..io._areas import read_areas
@@ -175,15 +174,13 @@ def _share_out(
 
 
 def _after_failure(task: Task, outcome: Outcome) -> Outcome:
-    """Earlier results stay only if they are still right, as when the fault was the worker's."""
-    if os.path.exists(task.folder / _results.RECORD):  # noqa: PTH110
-        with suppress(GazecoreError):
+    """Earlier results stay: a wrong flag or a missing drive must not wipe out a study."""
+    has_results = os.path.exists(task.folder / _results.RECORD)  # noqa: PTH110
+    if has_results:
+        with suppress(GazecoreError):  # they are still right if the fault was the worker's
             if earlier := kept(task, _results.sources(task.path, task.job)):
                 return earlier
-    if (outcome.error or "").startswith(os.strerror(errno.ENOENT)) and task.path.exists():
-        outcome = Outcome(error=printable(f"the worker does not see {task.path}; share it there"))
-    try:
-        _results.remove(task.folder)
-    except OSError as error:
-        return Outcome(error=f"{outcome.error}; its old results remain ({error.strerror})")
-    return outcome
+    error = outcome.error or ""
+    if error.startswith(os.strerror(errno.ENOENT)) and task.path.exists():
+        error = printable(f"the worker does not see {task.path}; share it there")
+    return Outcome(error=error + f" (the folder {task.name} holds an earlier run)" * has_results)
