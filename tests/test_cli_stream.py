@@ -102,7 +102,7 @@ def test_a_garbled_line_is_skipped_and_counted(stream):
         (text(samples=[(t, 500, 300) for t in T]), [], 1, "too large for degrees"),
         (text(head="t,x_px,y_px\n"), [], 1, "--screen-px"),
         (b"\0\1\2\n" * 9, [], 1, "binary"),
-        ("", ["--horizon-s", 20], 2, "horizon_s"),
+        ("", ["--horizon-s", 20], 2, "--horizon-s"),
         ("", ["--unit", "raw"], 2, "need each other"),
         ("", ["--observer", "no/such/p01"], 2, "no folder"),
     ],
