@@ -70,10 +70,8 @@ class Video:
         self._times = None if frame_times_s is None else _rising(frame_times_s)
         self._cv2 = opencv()
         self.still: Picture | None = None
-        self.rate_hz, self.count = (
-            0.0,
-            1,
-        )  # as the file states them, or 0; a whole pass corrects count
+        # As the file states them, or 0. A whole pass corrects the count.
+        self.rate_hz, self.count = 0.0, 1
         with blaming(self.path):
             first = self._look()
         self.size: tuple[int, int] = first.shape[1], first.shape[0]
