@@ -2,7 +2,7 @@
 #include <map>
 
 #include "attention/densest.hpp"
-#include "detect/wavelet_segments.hpp"
+#include "detect/segments.hpp"
 #include "gazecore/attention.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/parallel.hpp"

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "detect/wavelet_segments.hpp"
+#include "detect/segments.hpp"
 #include "gazecore/parima.hpp"
 #include "runtime/checks.hpp"
 #include "runtime/parallel.hpp"
