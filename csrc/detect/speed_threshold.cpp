@@ -115,10 +115,7 @@ void require_valid(const SpeedThresholds& thresholds) {
   require_positive("the speed threshold", thresholds.high_deg_s);
   require_positive("low_deg_s", thresholds.low_deg_s);
   require_not_negative("window_s", thresholds.window_s);
-  if (thresholds.low_deg_s > thresholds.high_deg_s) {
-    throw Error("low_deg_s (" + to_text(thresholds.low_deg_s) + ") must not exceed high_deg_s (" +
-                to_text(thresholds.high_deg_s) + ")");
-  }
+  require_at_most("low_deg_s", thresholds.low_deg_s, "high_deg_s", thresholds.high_deg_s);
 }
 
 }  // namespace

@@ -194,10 +194,7 @@ void require_valid(const WaveletSettings& settings) {
   require_not_negative("alpha", settings.alpha);
   require_not_negative("factor", settings.factor);
   require_not_negative("min_amplitude_deg", settings.min_amplitude_deg);
-  if (settings.min_span_s > settings.max_span_s) {
-    throw Error("min_span_s (" + to_text(settings.min_span_s) + ") must not exceed max_span_s (" +
-                to_text(settings.max_span_s) + ")");
-  }
+  require_at_most("min_span_s", settings.min_span_s, "max_span_s", settings.max_span_s);
 }
 
 }  // namespace

@@ -15,7 +15,6 @@ class Ring {
   T& advance() { return items_[++head_ & (kSize - 1)]; }
   T& operator[](int age) { return items_[slot(age)]; }
   const T& operator[](int age) const { return items_[slot(age)]; }
-  void fill(const T& value) { items_.fill(value); }
 
  private:
   std::uint32_t slot(int age) const {
