@@ -1,6 +1,7 @@
 """The main job: from one file to the content of its folder of results."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,6 +17,7 @@ from ._job import Job
 from ._kinematics import saccades_between
 from ._main_sequence import MainSequence, main_sequence
 from ._quality import quality
+from ._report import report_html, warnings_of
 from ._signal import fill_gaps
 from .io import read, read_fixations
 from .io._areas import read_areas
@@ -33,6 +35,14 @@ class Analysis:
     outputs: list[str]
     regions: pl.DataFrame | None  # raw gaze has no degrees to merge by
 
+    @cached_property
+    def lost_fraction(self) -> float:
+        return int(self.quality["lost_samples"].sum()) / max(len(self.found.gaze), 1)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(warnings_of(self))
+
 
 def analyze(
     path: Path, folder: Path, job: Job, sources: dict[str, Any], shown: str
@@ -41,8 +51,6 @@ def analyze(
 
     `sources` are the checksums of the files used, and `shown` is the path as the user gave it.
     """
-    from ._report import report_html
-
     areas = None if job.areas is None else read_areas(job.areas)
     model = job.loaded_model()
     gaze = recorded = read(path, screen=job.screen, **job.read)
@@ -108,8 +116,6 @@ def _vouched(writers: dict[str, Writer], record: dict[str, Any]) -> dict[str, Wr
 def _run_record(
     shown: str, job: Job, analysis: Analysis, sources: dict[str, Any]
 ) -> dict[str, Any]:
-    from ._report import warnings_of
-
     gaze = analysis.found.gaze
     files = {name: str(path) for name, path in job.files().items()}
     model = sources.get("model") and {"path": files.get("model"), "sha256": sources["model"]}
@@ -136,7 +142,7 @@ def _run_record(
         },
         "main_sequence": dict(vars(analysis.main_sequence)),
         "summary": _figures(analysis),
-        "warnings": warnings_of(analysis),
+        "warnings": list(analysis.warnings),
         "outputs": analysis.outputs,
     }
 
@@ -156,7 +162,7 @@ def _figures(analysis: Analysis) -> dict[str, float | None]:
         "rate_hz": gaze.rate_hz,
         "duration_s": float(blocks["duration_s"].sum()),
         "blocks": blocks.height,
-        "lost_fraction": int(blocks["lost_samples"].sum()) / len(gaze),
+        "lost_fraction": analysis.lost_fraction,
         **{
             f"{label}s": int(np.count_nonzero(labels == label))
             for label in ("fixation", "saccade", "pursuit", "blink")

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._attention import attention_regions
 from .._model import Model
-from ._warnings import lost_fraction
 from ._words import counted
 
 if TYPE_CHECKING:
@@ -105,7 +104,7 @@ def _recording(analysis: Analysis, record: Mapping[str, Any]) -> Iterator[str]:
     rate = "" if math.isnan(gaze.rate_hz) else f" at {gaze.rate_hz:.4g} Hz"
     yield (
         f"Gaze{_EYES.get(record['input'].get('eye'), '')} ({counted(len(gaze), 'sample')}{rate} in "
-        f"{counted(len(gaze.blocks), 'block')}, {lost_fraction(analysis):.1%} lost) was analysed "
+        f"{counted(len(gaze.blocks), 'block')}, {analysis.lost_fraction:.1%} lost) was analysed "
         f"with gazecore {record['version']}."
     )
     if record["input"].get("eye") == "both":

@@ -12,7 +12,6 @@ from ._html import Content, Markup, listing, page, section, tag
 from ._methods import methods
 from ._stimulus import embedded
 from ._summary import block_table, event_table, headline, message_table, named_colours
-from ._warnings import warnings_of
 
 if TYPE_CHECKING:
     from .._analysis import Analysis
@@ -29,7 +28,7 @@ def report_html(
 ) -> bytes:
     """`record` is what run.json holds, and `stimulus` a picture that filled the screen."""
     gaze, name = analysis.found.gaze, Path(record["input"]["path"]).name
-    warnings, image, size = warnings_of(analysis), None, None
+    warnings, image, size = list(analysis.warnings), None, None
     if stimulus is not None:
         source, size = embedded(Path(stimulus))
         image = tag("img", src=source, id="stimulus", alt="The stimulus", hidden="")

@@ -9,7 +9,7 @@ import numpy as np
 from ..plot._colours import colours_of
 from ._data import MOST_CHARACTERS
 from ._html import Content, Markup, table, tag, tiles
-from ._warnings import lost_fraction, precision_deg
+from ._warnings import precision_deg
 from ._words import counted, figure, lasting
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def headline(analysis: Analysis) -> Markup:
         "Duration": lasting(float(analysis.quality["duration_s"].sum())),
         "Rate": figure(gaze.rate_hz, ".4g", " Hz"),
         "Samples": f"{len(gaze):,}",
-        "Lost": f"{lost_fraction(analysis):.1%}",
+        "Lost": f"{analysis.lost_fraction:.1%}",
     }
     if gaze.unit != "raw":
         figures["Noise (RMS)"] = figure(precision_deg(analysis), ".3f", "°")

@@ -39,7 +39,7 @@ _FAULTS = {
 def warnings_of(analysis: Analysis) -> list[str]:
     """The data-quality warnings, gravest first."""
     gaze = analysis.found.gaze
-    if lost_fraction(analysis) == 1:
+    if analysis.lost_fraction == 1:
         return ["Gaze was lost in every sample, so there is nothing to measure.", *_faults(gaze)]
     return [
         *_loss(analysis),
@@ -51,10 +51,6 @@ def warnings_of(analysis: Analysis) -> list[str]:
     ]
 
 
-def lost_fraction(analysis: Analysis) -> float:
-    return int(analysis.quality["lost_samples"].sum()) / max(len(analysis.found.gaze), 1)
-
-
 def precision_deg(analysis: Analysis) -> float:
     """RMS-S2S in fixations: the median of the blocks that have one."""
     values = analysis.quality["rms_s2s_deg"].drop_nulls().to_numpy()
@@ -62,7 +58,7 @@ def precision_deg(analysis: Analysis) -> float:
 
 
 def _loss(analysis: Analysis) -> Iterator[str]:
-    if (lost := lost_fraction(analysis)) > MUCH:
+    if (lost := analysis.lost_fraction) > MUCH:
         yield (
             f"Gaze was lost in {lost:.0%} of the samples. Loss cuts fixations short and hides "
             "saccades, so counts and durations may be off."
@@ -128,7 +124,7 @@ def _saccades(analysis: Analysis) -> Iterator[str]:
     events, found = analysis.events, analysis.found
     chosen = events["label"] == "saccade"
     count = int(chosen.sum())
-    tracked_s = float(events["duration_s"].sum()) * (1 - lost_fraction(analysis))
+    tracked_s = float(events["duration_s"].sum()) * (1 - analysis.lost_fraction)
     if not count and "saccade" in found.names and tracked_s > SACCADE_FREE_S:
         yield (
             f"No saccade was found in {lasting(tracked_s)} of gaze. Check the unit and the "

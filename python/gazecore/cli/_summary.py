@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._report import warnings_of
 from .._report._words import counted
 from ..io._names import printable
 from ._info import spelled_repairs
@@ -44,7 +43,7 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
     # File names are users' text, so nothing in them is markup.
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     gaze, blocks = analysis.found.gaze, analysis.quality
-    lost = int(blocks["lost_samples"].sum()) / len(gaze)
+    lost = analysis.lost_fraction
     rate = "" if math.isnan(gaze.rate_hz) else f" at {gaze.rate_hz:.4g} Hz"
     console.print(
         f"{printable(path.name)}: {counted(len(gaze), 'sample')}{rate}, "
@@ -54,7 +53,7 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
         console.print(f"Repairs: {spelled_repairs(gaze)}")
     for note in gaze.notes:
         console.print(f"Note: {printable(note)}")
-    for warning in warnings_of(analysis):
+    for warning in analysis.warnings:
         console.print(f"Warning: {printable(warning)}")
     console.print()
     console.print(_event_counts(analysis))
