@@ -62,10 +62,11 @@ def foveation(found: Detection, placement: Placement, region_deg: float) -> Filt
     if np.isnan(x_deg).any():
         raise GazecoreError("has no fixation or pursuit, so there is no region to keep sharp")
     x, y = placement.pixels(x_deg, y_deg)
+    px_per_deg = placement.px_per_deg()
 
     def degraded(picture: Picture, time_s: float) -> Picture:
         at = min(int(np.searchsorted(times, time_s)), len(times) - 1)
-        return foveate(picture, x[at], y[at], placement.px_per_deg(), region_deg=region_deg)
+        return foveate(picture, x[at], y[at], px_per_deg, region_deg=region_deg)
 
     return degraded
 

@@ -65,13 +65,9 @@ def _show(title: str, rows: "pl.DataFrame") -> None:
     from rich.table import Table
 
     def cell(value: object) -> str:
-        return (
-            f"{value:.3f}"
-            if isinstance(value, float)
-            else ""
-            if value is None
-            else printable(value)
-        )
+        if value is None:
+            return ""
+        return f"{value:.3f}" if isinstance(value, float) else printable(value)
 
     table = Table(rows.columns[0], box=None, pad_edge=False)
     for heading in rows.columns[1:]:

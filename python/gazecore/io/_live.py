@@ -94,7 +94,7 @@ class LiveReader:
                 len(cells) <= max(layout.columns) or any(cells[len(layout.names) :])
             ):
                 raise ValueError(f"it has {len(cells)} cells, not {len(layout.names)}")
-        t, x, y = (self._number(cells[k], layout) for k in layout.columns)
+        t, x, y = (self._number(cells[k]) for k in layout.columns)
         if not math.isfinite(t):
             raise ValueError("it has no time")
         self._failures = 0
@@ -102,7 +102,7 @@ class LiveReader:
             x = y = math.nan
         return t / layout.ticks, x, y
 
-    def _number(self, cell: object, layout: _Layout) -> float:
+    def _number(self, cell: object) -> float:
         text = "" if cell is None else str(cell).replace("−", "-")
         if text.lower() in self._lost_words:
             return math.nan
