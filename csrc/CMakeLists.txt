@@ -1,12 +1,12 @@
 if(GAZECORE_EMBEDDED)
-  file(GLOB sources CONFIGURE_DEPENDS online/*.cpp predict/*.cpp stream/*.cpp runtime/envelope.cpp
-       capi/model.cpp capi/status.cpp capi/stream.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS base/stored_file.cpp ferns/model/model_view.cpp
+       ferns/causal/*.cpp predict/*.cpp stream/*.cpp capi/model.cpp capi/status.cpp capi/stream.cpp)
   list(FILTER sources EXCLUDE REGEX "/batch\\.cpp$")
   set(models online)
   add_compile_definitions(GAZECORE_EMBEDDED)
   add_compile_options(-fno-exceptions -fno-rtti -ffunction-sections -fdata-sections -Wno-psabi)
 else()
-  file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS */*.cpp ferns/*/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
   set(models online offline)
 endif()

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <string>
 
+#include "formats/fields.hpp"
 #include "fuzz.hpp"
-#include "parse/fields.hpp"
 
 using namespace gazecore;
 

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <vector>
 
+#include "base/stored_file.hpp"
 #include "fuzz.hpp"
-#include "runtime/envelope.hpp"
 
 using namespace gazecore;
 using fuzz::expect;

@@ -1,8 +1,8 @@
 #include "gazecore/signal.hpp"
 
+#include "base/parallel.hpp"
 #include "bindings/arrays.hpp"
 #include "gazecore/timing.hpp"
-#include "runtime/parallel.hpp"
 
 namespace gazecore::bindings {
 namespace {

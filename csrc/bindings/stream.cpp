@@ -4,10 +4,10 @@
 
 #include <deque>
 
+#include "base/checks.hpp"
 #include "bindings/candidates.hpp"
-#include "ferns/model_file.hpp"
+#include "ferns/model/model_file.hpp"
 #include "gazecore/predict.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore::bindings {
 namespace {

@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <new>
 
+#include "base/checks.hpp"
 #include "gazecore/runtime.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore::capi {
 namespace {

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "ferns/model/model_view.hpp"
 #include "gazecore/gazecore.h"
-#include "online/model_view.hpp"
 
 // The tag tells an object from memory that was never initialised.
 struct gazecore_model {

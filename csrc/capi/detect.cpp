@@ -2,7 +2,7 @@
 #include "gazecore/detect.hpp"
 
 #include "capi/batch.hpp"
-#include "ferns/model_file.hpp"
+#include "ferns/model/model_file.hpp"
 #include "gazecore/kinematics.hpp"
 #include "gazecore/parima.hpp"
 #include "gazecore/signal.hpp"

@@ -1,9 +1,9 @@
 // The kernels that give a value for each sample.
+#include "base/checks.hpp"
 #include "capi/batch.hpp"
 #include "gazecore/detect.hpp"
 #include "gazecore/predict.hpp"
 #include "gazecore/signal.hpp"
-#include "runtime/checks.hpp"
 
 using namespace gazecore;
 using namespace gazecore::capi;

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/checks.hpp"
 #include "gazecore/detect.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 namespace {

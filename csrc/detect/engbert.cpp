@@ -1,10 +1,10 @@
 #include <cmath>
 #include <memory>
 
-#include "detect/painter.hpp"
+#include "base/checks.hpp"
+#include "detect/label_writer.hpp"
 #include "gazecore/detect.hpp"
 #include "gazecore/signal.hpp"
-#include "runtime/checks.hpp"
 #include "signal/median.hpp"
 
 namespace gazecore {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
 #include "detect/speed_window.hpp"
-#include "runtime/checks.hpp"
-#include "runtime/parallel.hpp"
 
 namespace gazecore {
 namespace {

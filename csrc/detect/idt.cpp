@@ -1,6 +1,6 @@
-#include "detect/painter.hpp"
+#include "base/checks.hpp"
+#include "detect/label_writer.hpp"
 #include "gazecore/detect.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 namespace {

@@ -2,10 +2,10 @@
 // found by scanning words of bits, backward search included.
 #include <atomic>
 
-#include "detect/painter.hpp"
+#include "base/checks.hpp"
+#include "detect/label_writer.hpp"
 #include "detect/speed_window.hpp"
 #include "gazecore/detect.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 namespace {

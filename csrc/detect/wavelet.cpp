@@ -4,9 +4,9 @@
 
 #include <cmath>
 
-#include "detect/painter.hpp"
+#include "base/checks.hpp"
+#include "detect/label_writer.hpp"
 #include "detect/speed_window.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 namespace {

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <tuple>
 
-#include "detect/painter.hpp"
+#include "base/checks.hpp"
+#include "detect/label_writer.hpp"
 #include "gazecore/wavelet.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 namespace {

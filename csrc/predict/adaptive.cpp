@@ -1,7 +1,7 @@
 #include "predict/adaptive.hpp"
 
-#include "ferns/quantise.hpp"
-#include "ferns/ticker.hpp"
+#include "base/sample_clock.hpp"
+#include "ferns/model/quantise.hpp"
 #include "predict/kernels.hpp"
 
 namespace gazecore::predict {

@@ -1,9 +1,9 @@
 // The usual ways to extrapolate gaze, to measure the others against. Each gives a velocity.
 #pragma once
 
-#include "ferns/ticker.hpp"
+#include "base/ring.hpp"
+#include "base/sample_clock.hpp"
 #include "predict/history.hpp"
-#include "runtime/ring.hpp"
 
 namespace gazecore::predict {
 

@@ -1,8 +1,8 @@
 #include <cmath>
 
+#include "base/checks.hpp"
 #include "gazecore/predict.hpp"
 #include "predict/history.hpp"
-#include "runtime/checks.hpp"
 
 namespace gazecore {
 

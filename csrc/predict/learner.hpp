@@ -7,7 +7,7 @@
 
 #include <array>
 
-#include "signal/arrow.hpp"
+#include "base/arrow.hpp"
 
 namespace gazecore::predict {
 

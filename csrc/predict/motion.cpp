@@ -1,7 +1,7 @@
 #include "predict/motion.hpp"
 
-#include "ferns/quantise.hpp"
-#include "ferns/ticker.hpp"
+#include "base/sample_clock.hpp"
+#include "ferns/model/quantise.hpp"
 
 namespace gazecore::predict {
 

@@ -4,8 +4,8 @@
 // The shipped prior and stored observers were fitted to these definitions.
 #pragma once
 
-#include "online/track.hpp"
-#include "runtime/ring.hpp"
+#include "base/ring.hpp"
+#include "base/track.hpp"
 
 namespace gazecore::predict {
 

@@ -1,10 +1,10 @@
 // The life of a saccade, the S predictor and the baselines.
 #include <type_traits>
 
+#include "base/random.hpp"
 #include "gazecore/targets.hpp"
 #include "predict/descent.hpp"
 #include "predict/target_math.hpp"
-#include "runtime/random.hpp"
 
 namespace gazecore::targets {
 

@@ -1,6 +1,6 @@
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
 #include "gazecore/saliency.hpp"
-#include "runtime/checks.hpp"
-#include "runtime/parallel.hpp"
 #include "saliency/frames.hpp"
 #include "saliency/pyramid.hpp"
 #include "saliency/regions.hpp"

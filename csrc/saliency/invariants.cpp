@@ -1,5 +1,5 @@
+#include "base/parallel.hpp"
 #include "gazecore/saliency.hpp"
-#include "runtime/parallel.hpp"
 #include "saliency/frames.hpp"
 #include "simd/kernels.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "runtime/parallel.hpp"
+#include "base/parallel.hpp"
 #include "saliency/frames.hpp"
 
 namespace gazecore::saliency {

@@ -1,5 +1,5 @@
+#include "base/parallel.hpp"
 #include "gazecore/signal.hpp"
-#include "runtime/parallel.hpp"
 #include "simd/kernels.hpp"
 
 namespace gazecore {

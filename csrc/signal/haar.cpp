@@ -4,7 +4,7 @@
 #include <string>
 #include <type_traits>
 
-#include "runtime/parallel.hpp"
+#include "base/parallel.hpp"
 #include "simd/kernels.hpp"
 
 namespace gazecore {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
 #include "gazecore/signal.hpp"
-#include "runtime/checks.hpp"
-#include "runtime/parallel.hpp"
 #include "signal/tracked.hpp"
 
 namespace gazecore {

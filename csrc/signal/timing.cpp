@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "runtime/checks.hpp"
+#include "base/checks.hpp"
 #include "signal/median.hpp"
 #include "simd/kernels.hpp"
 

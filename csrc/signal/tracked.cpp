@@ -1,6 +1,6 @@
 #include "signal/tracked.hpp"
 
-#include "runtime/parallel.hpp"
+#include "base/parallel.hpp"
 
 namespace gazecore {
 

@@ -1,6 +1,6 @@
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
 #include "gazecore/signal.hpp"
-#include "runtime/checks.hpp"
-#include "runtime/parallel.hpp"
 #include "signal/tracked.hpp"
 
 namespace gazecore {

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/random.hpp"
 #include "gazecore/simulate.hpp"
-#include "runtime/random.hpp"
 
 namespace gazecore::simulation {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/checks.hpp"
+#include "base/checks.hpp"
 #include "simulate/path.hpp"
 
 namespace gazecore {

@@ -1,7 +1,7 @@
 // From samples as they come to the even ticks of a tracker.
 #pragma once
 
-#include "ferns/ticker.hpp"
+#include "base/sample_clock.hpp"
 
 namespace gazecore::stream {
 

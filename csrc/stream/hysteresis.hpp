@@ -1,8 +1,8 @@
 // Böhme et al.'s saccade detector, a sample at a time.
 #pragma once
 
-#include "online/track.hpp"
-#include "runtime/ring.hpp"
+#include "base/ring.hpp"
+#include "base/track.hpp"
 #include "stream/clock.hpp"
 
 namespace gazecore::stream {

@@ -1,6 +1,6 @@
 // The file of what a stream has learned about its observer. One description of the body serves for
 // measuring, writing, checking and reading it.
-#include "runtime/envelope.hpp"
+#include "base/stored_file.hpp"
 #include "stream/forecaster.hpp"
 
 namespace gazecore::stream {

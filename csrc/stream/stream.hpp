@@ -2,7 +2,7 @@
 // copies as plain bytes. gazecore.h says what its functions and structs mean.
 #pragma once
 
-#include "online/labeller.hpp"
+#include "ferns/causal/labeller.hpp"
 #include "stream/events.hpp"
 #include "stream/forecaster.hpp"
 #include "stream/hysteresis.hpp"

@@ -1,6 +1,6 @@
 #include "check.hpp"
-#include "ferns/quantise.hpp"
-#include "ferns/scorer.hpp"
+#include "ferns/model/quantise.hpp"
+#include "ferns/offline/scorer.hpp"
 #include "gazecore/detect.hpp"
 #include "synthetic.hpp"
 

@@ -1,8 +1,8 @@
 // The parts of the online ferns and of the adaptive predictor, against plain calculations.
 #include "check.hpp"
-#include "ferns/model_file.hpp"
-#include "ferns/quantise.hpp"
-#include "online/labeller.hpp"
+#include "ferns/causal/labeller.hpp"
+#include "ferns/model/model_file.hpp"
+#include "ferns/model/quantise.hpp"
 #include "predict/learner.hpp"
 #include "synthetic.hpp"
 

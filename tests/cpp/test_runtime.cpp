@@ -1,7 +1,7 @@
 #include <atomic>
 
+#include "base/parallel.hpp"
 #include "check.hpp"
-#include "runtime/parallel.hpp"
 #include "simd/bits.hpp"
 #include "synthetic.hpp"
 

@@ -1,8 +1,8 @@
 #include <tuple>
 
+#include "base/random.hpp"
 #include "check.hpp"
 #include "gazecore/saliency.hpp"
-#include "runtime/random.hpp"
 
 using namespace gazecore;
 using namespace gazecore::testing;

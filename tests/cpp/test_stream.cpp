@@ -1,9 +1,9 @@
 // Streams through the C API, and the predictors' kernels.
 #include <cstring>
 
+#include "base/stored_file.hpp"
 #include "check.hpp"
 #include "gazecore/gazecore.h"
-#include "runtime/envelope.hpp"
 #include "simd/kernels.hpp"
 #include "synthetic.hpp"
 

@@ -1,10 +1,10 @@
 #include <iterator>
 
+#include "base/random.hpp"
 #include "check.hpp"
 #include "gazecore/targets.hpp"
 #include "predict/descent.hpp"
 #include "predict/target_math.hpp"
-#include "runtime/random.hpp"
 
 using namespace gazecore;
 using namespace gazecore::targets;

@@ -14,8 +14,8 @@ constexpr int kMostClasses = 8;
 constexpr int kFernDepth = 6;
 constexpr int kScoreUnit = 256;  // scores are log-odds in these parts
 
-// One byte per moment: a channel of ferns/channels.hpp, some steps and milliseconds away. In an
-// online model, `channel` alone is its place in online/features.hpp.
+// One byte per moment: a channel of ferns/offline/channels.hpp, some steps and milliseconds away.
+// In an online model, `channel` alone is its place in ferns/model/causal_features.hpp.
 struct Feature {
   std::uint8_t channel = 0;
   std::int8_t steps = 0;

@@ -1,0 +1,55 @@
+#include "base/stored_file.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace gazecore {
+namespace {
+
+constexpr auto kRemainders = [] {
+  std::array<std::uint32_t, 256> table{};
+  for (std::uint32_t byte = 0; byte < 256; ++byte) {
+    std::uint32_t entry = byte;
+    for (int bit = 0; bit < 8; ++bit) entry = entry >> 1 ^ ((entry & 1) != 0 ? 0xEDB88320 : 0);
+    table[byte] = entry;
+  }
+  return table;
+}();
+
+}  // namespace
+
+std::uint32_t checksum(const std::uint8_t* bytes, std::size_t size) {
+  std::uint32_t crc = ~std::uint32_t{0};
+  for (std::size_t i = 0; i < size; ++i) crc = crc >> 8 ^ kRemainders[(crc ^ bytes[i]) & 0xFF];
+  return ~crc;
+}
+
+void seal(std::uint8_t* file, std::size_t body_size, const char* magic, std::uint32_t version) {
+  std::memcpy(file, magic, kMagicBytes);
+  write_little(version, file + kMagicBytes);
+  write_little(static_cast<std::uint32_t>(body_size), file + kMagicBytes + 4);
+  write_little(checksum(file, kHeaderBytes + body_size), file + kHeaderBytes + body_size);
+}
+
+Opened unseal(const std::uint8_t* file, std::size_t size, const char* magic, std::uint32_t newest) {
+  if (size == 0 || std::memcmp(file, magic, std::min(size, kMagicBytes)) != 0)
+    return {GAZECORE_WRONG_KIND, 0, 0, {}};
+  ByteReader header{file, size};
+  header.skip(kMagicBytes);
+  const auto version = header.next<std::uint32_t>(), body = header.next<std::uint32_t>();
+  Opened opened{GAZECORE_OK, version, std::uint64_t{body} + kHeaderBytes + kChecksumBytes, {}};
+  if (version > newest) {
+    opened.status = GAZECORE_NEWER_FORMAT;
+  } else if (size < opened.whole_size) {
+    opened.status = GAZECORE_TRUNCATED;
+  } else if (version == 0 || size > opened.whole_size ||
+             read_little<std::uint32_t>(file + size - kChecksumBytes) !=
+                 checksum(file, size - kChecksumBytes)) {
+    opened.status = GAZECORE_CORRUPT;
+  } else {
+    opened.body = {file + kHeaderBytes, body};
+  }
+  return opened;
+}
+
+}  // namespace gazecore

@@ -1,0 +1,159 @@
+#include "ferns/causal/channels.hpp"
+
+#include "base/sample_clock.hpp"
+#include "ferns/model/vector_bytes.hpp"
+
+namespace gazecore::online {
+
+using namespace ferns;
+
+namespace {
+
+Byte difference(Byte a, Byte b) { return clamp_byte(a - b + 128); }
+Byte projection(Arrow a, Arrow b) { return projection_byte(a.x, a.y, b.x, b.y); }
+
+}  // namespace
+
+Channels::Channels(double period_s)
+    : period_s_(period_s),
+      period_ms_(static_cast<float>(period_s * 1000)),
+      noise_share_(forgetting(period_ms_, 300)),
+      travel_{cells_in_ms(12), cells_in_ms(24), cells_in_ms(48)},
+      past_{cells_in_ms(16), cells_in_ms(40)},
+      fading_{period_ms_ * 16 / 8, period_ms_ * 16 / 24, period_ms_ * 16 / 72},
+      soon_(cells_in_ms(8, 2)) {
+  for (std::size_t s = 0; s < kScales; ++s) {
+    const int width = widths_[s] = cells_in_ms(kScaleMs[s]);
+    gains_[s] = static_cast<float>(1 / (period_s * width * width * kUnitsPerDegree));
+  }
+  const auto age = [&](Lag lag) { return static_cast<Byte>(lag.cells + cells_in_ms(lag.ms, 0)); };
+  std::transform(std::begin(kLocalLags), std::end(kLocalLags), local_ages_.begin(), age);
+  std::transform(std::begin(kBreakLags), std::end(kBreakLags), break_ages_.begin(), age);
+}
+
+int Channels::cells_in_ms(int milliseconds, int least) const {
+  return static_cast<int>(cells_in(milliseconds * 1e-3, period_s_, least));
+}
+
+Byte Channels::duration(int cells) const {
+  return level(std::min(static_cast<float>(cells) * period_ms_, 500.0F));
+}
+
+Byte Channels::signed_time(int cells) const {
+  return signed_level(std::clamp(static_cast<float>(cells) * period_ms_, -160.0F, 160.0F));
+}
+
+Arrow Channels::velocity(int scale, int age) const {
+  const int width = widths_[static_cast<std::size_t>(scale)];
+  const Fixed middle = sums_[age + width];
+  return ((sums_[age] - middle) - (middle - sums_[age + 2 * width]))
+      .times(gains_[static_cast<std::size_t>(scale)]);
+}
+
+void Channels::add_cell(Fixed position, bool lost, Features& features) {
+  const Fixed sum = sums_[0] + position;
+  sums_.advance() = sum;
+  loss_length_ = lost ? (since_loss_ == 0 ? later(loss_length_) : 1) : loss_length_;
+  since_loss_ = lost ? 0 : later(since_loss_);
+
+  // The row is filled apart, because a byte stored in the object could be any of its members.
+  Row row{};
+  motion(row);
+  noise_and_peaks(row);
+  row[kSinceLoss] = duration(since_loss_);
+  row[kLossLength] = row[kSinceLoss] < duration(1 << 20) ? duration(loss_length_) : Byte{0};
+  row[kPeriod] = duration(1);
+  row[kSinceStart] = duration(cells_);
+  cells_ = later(cells_);
+  rows_.advance() = row;
+
+  std::array<Byte, std::size(kLocalLags)> lagged{};
+  for (std::size_t k = 0; k < lagged.size(); ++k)
+    lagged[k] = rows_[local_ages_[k]][kLocalLags[k].channel];
+  std::copy_n(row.begin(), kLocalChannels, features.begin() + kLocalAt);
+  std::copy(lagged.begin(), lagged.end(), features.begin() + kLocalLagsAt);
+}
+
+void Channels::motion(Row& row) {
+  Byte* out = row.data();
+  const Fixed before = position(1);
+  const Arrow past[] = {(before - position(1 + past_[0])).degrees(),
+                        (before - position(1 + past_[1])).degrees()};
+  for (int s = 0; s < kScales; ++s) {
+    const Arrow now = velocity(s, 0);
+    out[kSpeed + s] = level_of_square(now.square());
+    if (s == kScales - 1) break;
+    const Arrow earlier = velocity(s, widths_[static_cast<std::size_t>(s)]);
+    out[kTurn + s] = cosine(now, earlier);
+    if (s < 4) out[kAcceleration + s] = level_of_square((now - earlier).square());
+    if (s == 2 || s == 4) out[kDownward + s / 4] = cosine(now, {0, 1});
+    if (s == 1) velocity_ = now;
+    for (int k = 0; s < 2 && k < 2; ++k) out[kAlongPast + 2 * s + k] = projection(now, past[k]);
+  }
+  for (std::size_t k = 0; k < 3; ++k)
+    out[kTravel + k] =
+        level_of_square(256 * (position(0) - position(travel_[k])).degrees().square());
+}
+
+void Channels::noise_and_peaks(Row& row) {
+  // A held position says nothing of the noise, and neither does a block's first cell.
+  const bool counts = since_loss_ > 1 && cells_ > 0;
+  if (counts) tracked_ = later(tracked_);
+  const float share = counts ? std::max(noise_share_, 1 / static_cast<float>(tracked_)) : 0;
+  for (std::size_t s = 0; s < 4; ++s) {
+    approach(noise_[s], row[kSpeed + s], share);
+    row[kNoise + s] = static_cast<Byte>(noise_[s]);
+    row[kSpeedOverNoise + s] = difference(row[kSpeed + s], row[kNoise + s]);
+  }
+  for (std::size_t k = 0; k < 3; ++k) {
+    peaks_[k] = std::max<float>(peaks_[k] - fading_[k], row[kSpeed + 1]);
+    row[kPeak + k] = static_cast<Byte>(peaks_[k]);
+  }
+  row[kSpeedOverPeak] = difference(row[kSpeed + 1], row[kPeak + 2]);
+  row[kPeakOverNoise] = difference(row[kPeak + 1], row[kNoise + 1]);
+}
+
+void Channels::add_breaks(const Byte* margins, bool calm, Features& features) {
+  Row row = rows_[0];
+  const Byte speed = row[kSpeed + 1];
+  Break& b = break_;
+  if (calm_ && !calm) b = {position(1), {}, 0, -1, -1, -1, 0};
+  since_edge_ = calm == calm_ ? later(since_edge_) : 1;
+  calm_ = calm;
+  for (int* since : {&b.since_start, &b.since_peak, &b.since_turn}) *since = later(*since);
+  if (!calm) {
+    b.cells = later(b.cells);
+    if (speed > b.peak) b.since_peak = 0;
+    b.peak = std::max(b.peak, speed);
+    const Arrow reach = (position(0) - b.origin).degrees();
+    if (reach.square() > b.reach.square()) {
+      b.reach = reach;
+      b.since_turn = 0;
+    }
+  }
+  std::copy_n(margins, kMostClasses, row.begin() + kMargin);
+  row[kSinceEdge] = signed_time(calm ? since_edge_ : -since_edge_);
+  row[kBreakAmplitude] = level_of_square(256 * b.reach.square());
+  row[kBreakDuration] = signed_time(b.cells);
+  row[kBreakPeak] = b.peak;
+  row[kSinceBreakStart] = signed_time(b.since_start);
+  row[kSinceBreakPeak] = signed_time(b.since_peak);
+  row[kSinceBreakTurn] = signed_time(b.since_turn);
+  row[kAlongBreak] = projection(velocity_, b.reach);
+  row[kSpeedOverBreak] = difference(speed, b.peak);
+  rows_[0] = row;
+
+  std::copy(row.begin() + kLocalChannels, row.begin() + kChannels, features.begin() + kBreaksAt);
+  for (std::size_t k = 0; k < break_ages_.size(); ++k)
+    features[kBreakLagsAt + k] = rows_[break_ages_[k]][kBreakLags[k].channel];
+}
+
+void Channels::describe(int age, Features& features) const {
+  Byte* out = features.data() + kReviewedAt;
+  for (const int own : {age, age + 1, age - 1, std::max(age - soon_, 0)}) {
+    const Row& row = rows_[own];
+    for (const Byte channel : kReviewed) *out++ = row[channel];
+  }
+}
+
+}  // namespace gazecore::online

@@ -1,0 +1,99 @@
+#include "ferns/causal/labeller.hpp"
+
+#include "base/sample_clock.hpp"
+#include "ferns/model/quantise.hpp"
+
+namespace gazecore::online {
+
+using namespace ferns;
+
+namespace {
+
+constexpr std::int32_t kNever = -(1 << 28), kMostEvidence = 16 * kScoreUnit;
+
+}  // namespace
+
+Decoder::Decoder(const ModelView& model, double period_s) : classes_(model.class_count) {
+  for (std::size_t from = 0; from < classes_; ++from) {
+    const ClassView& own = model.classes[from];
+    bias_[from] = static_cast<std::int32_t>(own.bias * kScoreUnit);
+    for (std::size_t to = 0; to < classes_; ++to)
+      gains_[from][to] = to == from ? 0 : switch_gain(own.switch_cost[to], period_s, kNever);
+  }
+}
+
+Byte Decoder::advance(const ClassScores& scores, std::array<Byte, kMostClasses>& follows) {
+  // The low bits of a sum name the class that it came from, so one maximum finds both.
+  std::array<std::int32_t, kMostClasses> best{};
+  best.fill(2 * kNever);
+  for (std::size_t from = 0; from < classes_; ++from) {
+    for (std::size_t to = 0; to < kMostClasses; ++to) {
+      const std::int32_t sum = (worth_[from] + gains_[from][to]) | 7;
+      best[to] = std::max(best[to], sum - static_cast<std::int32_t>(from));
+    }
+  }
+  std::size_t top = 0;
+  for (std::size_t c = 0; c < classes_; ++c) {
+    follows[c] = static_cast<Byte>(~best[c] & 7);
+    best[c] = (best[c] & ~7) + std::clamp(scores[c] + bias_[c], -kMostEvidence, kMostEvidence);
+    top = best[c] > best[top] ? c : top;
+  }
+  for (std::size_t c = 0; c < classes_; ++c) worth_[c] = std::max(best[c] - best[top], kNever / 2);
+  return static_cast<Byte>(top);
+}
+
+Labeller::Labeller(const ModelView& model, double tick_s, int delay)
+    : ticks_per_cell_(static_cast<int>(ticks_per_cell(tick_s))),
+      wait_(std::min<int>(delay / ticks_per_cell_, Scorer::kKeptCells - 2)),
+      scorer_(model, tick_s * ticks_per_cell_, wait_),
+      live_decoder_(model, tick_s * ticks_per_cell_),
+      late_decoder_(live_decoder_) {}
+
+bool Labeller::add_tick(const ModelView& model, double x, double y, Probe* probe) {
+  if (!std::isnan(x)) {
+    sum_x_ += x;
+    sum_y_ += y;
+    ++tracked_;
+  }
+  // The first cell is the first tick alone, so that even its label needs no later one.
+  if (until_cell_-- > 0) return false;
+  until_cell_ = ticks_per_cell_ - 1;
+  if (tracked_ == 1) track_.move_to(sum_x_, sum_y_);
+  if (tracked_ > 1) track_.move_to(sum_x_ / tracked_, sum_y_ / tracked_);
+  scorer_.add_cell(model, track_.now(), tracked_ == 0, probe);
+  sum_x_ = sum_y_ = 0;
+  tracked_ = 0;
+  cells_ = later(cells_);
+  if (probe == nullptr) decode();
+  return true;
+}
+
+void Labeller::decode() {
+  Cell& newest = decoded_.advance();
+  live_ = newest.chosen = live_decoder_.advance(scorer_.scores(0), newest.follows);
+  int age = scorer_.final_age();
+  if (age >= cells_) return;
+  Cell& last = decoded_[age];
+  if (age > 0) last.chosen = late_decoder_.advance(scorer_.scores(age), last.follows);
+  for (; age < wait_ && age + 1 < cells_; ++age) {
+    const Byte earlier = decoded_[age].follows[decoded_[age].chosen];
+    if (decoded_[age + 1].chosen == earlier) break;
+    decoded_[age + 1].chosen = earlier;
+  }
+}
+
+Opinion Labeller::settle(const ModelView& model, int age) {
+  const Byte chosen = decoded_[age].chosen;
+  if (settled_ < 0 || settled_ == chosen ||
+      model.classes[static_cast<std::size_t>(settled_)].switch_cost[chosen] < kInf)
+    settled_ = chosen;
+  const auto own = static_cast<std::size_t>(settled_);
+  const ClassScores& scores = scorer_.scores(age);
+  const std::uint8_t label = model.classes[own].label;
+  float alike = 0, others = 0;  // classes that share a label count as one
+  for (std::size_t c = 0; c < model.class_count; ++c)
+    (model.classes[c].label == label ? alike : others) += odds_of(scores[c] - scores[own]);
+  return {label, alike / (alike + others)};
+}
+
+}  // namespace gazecore::online

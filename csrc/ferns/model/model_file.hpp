@@ -1,0 +1,11 @@
+#pragma once
+
+#include "ferns/model/model_view.hpp"
+
+namespace gazecore {
+
+// The two halves of load_model. The first throws as it does.
+online::ModelView checked_view(const std::uint8_t* bytes, std::size_t size);
+Model unpack_model(const online::ModelView& view);
+
+}  // namespace gazecore

@@ -1,0 +1,30 @@
+// From scores to whole events.
+#pragma once
+
+#include <vector>
+
+#include "ferns/offline/channels.hpp"
+
+namespace gazecore::ferns {
+
+// Finds the labelling with the greatest sum of log-odds over time, less the costs of its switches,
+// in which each event lasts its class's least duration unless an end of the range cuts it short.
+class Decoder {
+ public:
+  // `scores` holds kMostClasses for each of `size` cells, which is at most a piece.
+  void run(const Model& model, double period_s, const std::int16_t* scores, Index size,
+           std::uint8_t* chosen);
+
+ private:
+  std::int32_t worth(Index cell, int c) const { return worth_[cell * kMostClasses + c]; }
+  void trace_back(const std::int16_t* scores, Index size, std::uint8_t* chosen) const;
+
+  simd::Trellis trellis_{};
+  Padded<std::int32_t> worth_, entry_;
+  std::array<std::int32_t, kMostClasses> sums_{};
+};
+
+// Sets each class's least duration and costs of switching from the labels of the examples.
+void learn_decoding(const std::vector<Example>& examples, Model& model);
+
+}  // namespace gazecore::ferns

@@ -1,0 +1,33 @@
+// A whole recording on the ferns' grid.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "base/sample_clock.hpp"
+#include "gazecore/ferns.hpp"
+
+namespace gazecore::ferns {
+
+struct Grid {
+  std::vector<float> x, y;         // scaled, from each block's first tracked sample; NaN if lost
+  std::vector<Index> edges;        // of the blocks, in cells
+  std::vector<std::int32_t> cell;  // the cell whose label each sample takes
+  double period_s = 0;
+
+  Grid(const Gaze& gaze, const Model& model);
+  void resize(Index cells);
+
+  Index cells_in(double seconds, Index least = 1) const {
+    return ferns::cells_in(seconds, period_s, least);
+  }
+};
+
+// A stretch of one block that is labelled as a unit: `core`, with the context around it.
+struct Piece {
+  Span core, whole;
+};
+
+std::vector<Piece> cut_into_pieces(const Grid& grid);
+
+}  // namespace gazecore::ferns

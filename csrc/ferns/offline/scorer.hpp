@@ -1,0 +1,63 @@
+// Runs a model's ferns over one piece of a grid.
+#pragma once
+
+#include <vector>
+
+#include "ferns/model/model_view.hpp"
+#include "ferns/model/scores.hpp"
+#include "ferns/offline/channels.hpp"
+#include "ferns/offline/decoder.hpp"
+
+namespace gazecore::ferns {
+
+static_assert(simd::kDepth == kFernDepth && simd::kClasses == kMostClasses && kScoreUnit == 256);
+
+simd::BoundFern bind(const Fern& fern, const std::function<const Byte*(Feature)>& find);
+
+// Scores hold kMostClasses for each cell of piece.whole, or for each moment.
+class Scorer {
+ public:
+  // Runs a boosted model's fast part. If `for_more`, the channels and `doubtful` are left ready for
+  // one more stage.
+  void run_fast(const Model& model, const Grid& grid, const Piece& piece, bool for_more = false);
+  // Then its slow part, likewise.
+  void run_slow(const Model& model, bool for_more = false);
+  // Any model from start to end, which leaves every class's score in `scores`.
+  void run(const Model& model, const Grid& grid, const Piece& piece);
+
+  Channels channels;
+  SlowChannels slow;
+  std::vector<std::int16_t> scores, slow_scores;
+  std::vector<Byte> doubtful;
+  Decoder decoder;
+
+ private:
+  std::vector<float> slow_probabilities() const;
+  std::vector<Span> paths(const Lanes& lanes) const;
+};
+
+// Lends a scorer for as long as it lives. Scorers are kept between calls, about 15 MB for each
+// thread, because fresh memory would cost a fifth of the time.
+class LentScorer {
+ public:
+  LentScorer();
+  ~LentScorer();
+  LentScorer(const LentScorer&) = delete;
+  LentScorer& operator=(const LentScorer&) = delete;
+
+  Scorer& operator*() const { return *scorer_; }
+
+ private:
+  Scorer* scorer_ = nullptr;
+};
+
+// The paper's only signal: the speed of the step that arrives at each cell of a piece. It is 0 for
+// the first, and very high at loss.
+void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds);
+
+// The cells from a moment to a decision's speed.
+Index lag_cells(const Grid& grid, float lag_s);
+
+void add_published(const Model& model, const Grid& grid, Span cells, std::int16_t* scores);
+
+}  // namespace gazecore::ferns

@@ -1,0 +1,130 @@
+#include "train/causal.hpp"
+
+#include "base/parallel.hpp"
+#include "ferns/model/model_file.hpp"
+#include "stream/stream.hpp"
+#include "train/rows.hpp"
+
+namespace gazecore::ferns {
+namespace {
+
+constexpr Index kCostPerSample = 1000;
+
+double rate_of(const Gaze& gaze) {
+  return std::clamp(1 / (gaze.period_s > 0 ? gaze.period_s : kUnknownPeriod), stream::kSlowestHz,
+                    stream::kFastestHz);
+}
+
+// Calls visit(cell, its allowed classes, probe) wherever the stage would score a cell.
+template <class Visit>
+void probe_stage(const online::ModelView& model, std::size_t stage, const Example& example,
+                 Visit visit) {
+  const Gaze& gaze = example.gaze;
+  const double period_s = 1 / rate_of(gaze);
+  const int delay = stage < model.first_review ? 0 : 1 << 20;
+  stream::Clock clock(period_s);
+  const auto labeller = std::make_unique<online::Labeller>();
+  Ring<Byte, online::Scorer::kKeptCells> allowed;
+  Index cell = 0;
+  for (Index b = 0; b < gaze.block_count; ++b, clock.stop()) {
+    for (Index i = gaze.block(b).start; i < gaze.block(b).stop; ++i) {
+      const auto tick = [&](double /*time*/, stream::Position at, bool is_sample) {
+        online::Probe probe{stage};
+        if (!labeller->add_tick(model, at.x, at.y, &probe)) return;
+        allowed.advance() = is_sample ? example.allowed[i] : 0;
+        if (probe.reached) visit(cell, allowed[probe.age], probe);
+        ++cell;
+      };
+      clock.push(
+          gaze.t[i], {gaze.x[i], gaze.y[i], model.scale},
+          [&] { *labeller = {model, period_s, delay}; }, tick);
+    }
+  }
+}
+
+Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example>& examples,
+                const Boosting& options, Random& random, const std::function<void()>& tick) {
+  const std::vector<std::uint8_t> file = save_model(model);
+  const online::ModelView view = checked_view(file.data(), file.size());
+  const Lanes lanes(model);
+  const bool fast = stage < view.first_slow;
+  const unsigned own = fast                        ? lanes.fast
+                       : stage < view.first_review ? lanes.slow
+                                                   : lanes.fast | lanes.slow;
+  std::vector<Source> sources;
+  Index cost = 0;
+  for (const Example& example : examples) {
+    sources.push_back({&example, {}, 0, 0});
+    cost += kCostPerSample * example.gaze.size;
+  }
+  const auto for_each_source = [&](auto work) {
+    run_tasks(static_cast<Index>(sources.size()), cost,
+              [&](Index s) { work(sources[static_cast<std::size_t>(s)]); });
+  };
+  for_each_source([&](Source& source) {
+    probe_stage(view, stage, *source.example, [&](Index cell, Byte given, const online::Probe&) {
+      source.offer(cell, fast ? lanes.for_fast(given) : given & own, own);
+    });
+  });
+
+  Table table;
+  table.byte_leaves = true;
+  for (int f = 0; f < online::features_ready(view, stage); ++f) {
+    // What the last few milliseconds were like tells a slow stage nothing.
+    const bool is_brief = f >= online::kLocalLagsAt && f < online::kPathsAt;
+    if (!is_brief || fast || stage >= view.first_review)
+      table.features.push_back({static_cast<std::uint8_t>(f), 0, 0});
+  }
+  thin_lessons(sources, options.most_rows, random, table);
+  if (table.rows == 0) return {};
+  for_each_source([&](const Source& source) {
+    std::size_t next = 0;
+    if (source.lessons.empty()) return;
+    probe_stage(view, stage, *source.example, [&](Index cell, Byte, const online::Probe& probe) {
+      if (next == source.lessons.size() || source.lessons[next].at != cell) return;
+      for (std::size_t f = 0; f < table.features.size(); ++f)
+        table.column(f)[source.first_row + static_cast<Index>(next)] =
+            probe.features[table.features[f].channel];
+      source.tabulate(next++, probe.scores.data(), table);
+    });
+  });
+  return boost(table, options, random, tick);
+}
+
+}  // namespace
+
+void train_online(Model& model, const std::vector<Example>& examples,
+                  const std::array<const std::vector<Boosting>*, 3>& parts, std::uint64_t seed,
+                  const std::function<void()>& tick) {
+  // Each stage is there from the start, empty, so that the model is always one that can run.
+  model.fast.resize(parts[0]->size());
+  model.slow.resize(parts[1]->size());
+  for (const Boosting& options : *parts[2]) model.reviews.push_back({options.delay_ms, {}});
+  Random random(seed);
+  std::size_t stage = 0;
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    for (std::size_t k = 0; k < parts[p]->size(); ++k) {
+      Stage& own = p == 0 ? model.fast[k] : p == 1 ? model.slow[k] : model.reviews[k].ferns;
+      own = fit_stage(model, stage++, examples, (*parts[p])[k], random, tick);
+    }
+  }
+}
+
+void detect_online(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes,
+                   std::uint8_t* labels, float* confidence) {
+  const std::vector<std::uint8_t> file = save_model(model);
+  online::ModelView view = checked_view(file.data(), file.size());
+  for (std::size_t c = 0; c < codes.size(); ++c) view.classes[c].label = codes[c];
+  gazecore_stream_config config = stream::default_config(rate_of(gaze));
+  config.predictor = GAZECORE_HOLD;
+  run_tasks(gaze.block_count, kCostPerSample * gaze.size, [&](Index b) {
+    const auto live = std::make_unique<stream::Stream>(config, &view);
+    for (Index i = gaze.block(b).start; i < gaze.block(b).stop; ++i) {
+      const gazecore_step step = live->push(gaze.t[i], gaze.x[i], gaze.y[i]);
+      labels[i] = step.label;
+      confidence[i] = static_cast<float>(step.confidence);
+    }
+  });
+}
+
+}  // namespace gazecore::ferns

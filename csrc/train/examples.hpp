@@ -1,0 +1,16 @@
+// The cells of labelled recordings that a trainer learns from.
+#pragma once
+
+#include <vector>
+
+#include "ferns/offline/grid.hpp"
+
+namespace gazecore::ferns {
+
+// Checks what both trainers need, and notes the usual rate in the model.
+void prepare_training(Model& model, const std::vector<Example>& examples);
+
+// The classes allowed at each cell of an example's grid.
+std::vector<std::uint8_t> allowed_cells(const Example& example, const Grid& grid);
+
+}  // namespace gazecore::ferns
