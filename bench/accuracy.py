@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gazecore as gz
-from gazecore._detect import DEFAULTS
+from gazecore._detect.methods import DEFAULTS
 
 from .data import Trial, trials
 from .measure import peak_bytes, table

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pywt
 
-from gazecore._types import Floats, Indices
+from gazecore._base.checks import Floats, Indices
 
 
 def dense_regions(

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 import gazecore as gz
 from gazecore import simulation as sim
-from gazecore._detect import DEFAULTS
-from gazecore._frame_regions import RULES
+from gazecore._detect.methods import DEFAULTS
+from gazecore.kernels._frame_regions import RULES
 
 from .accuracy import LABELLERS, Labeller, measures, named
 from .data import Trial, trials

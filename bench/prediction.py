@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 import gazecore as gz
-from gazecore._fitting import raw_scale
-from gazecore._stream import Predictor
+from gazecore._live.stream import Predictor
+from gazecore._training.boosting import raw_scale
 
 from .data import SCREENS, Floats, Trial, folder, trials
 from .measure import table

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gazecore as gz
-from gazecore._video import Video, opencv
+from gazecore._video.file import Video, opencv
 
 from .data import NoDataError, folder
 from .measure import check, duration, seconds, table

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import gazecore as gz
-from gazecore._detect import DEFAULTS, Method
+from gazecore._detect.methods import DEFAULTS, Method
 
 from .data import long_gaze
 from .measure import check, peak_bytes, seconds, table

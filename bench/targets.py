@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 import gazecore as gz
-from gazecore import _core, _targets
-from gazecore._candidates import as_frames
-from gazecore._placement import Box, Placement
-from gazecore._types import Columns
-from gazecore._video import Video
+from gazecore import _core
+from gazecore._base.checks import Columns
+from gazecore._data.placement import Box, Placement
+from gazecore._prediction import targets
+from gazecore._video.file import Video
+from gazecore._video.saliency import as_frames
 
 from . import squares
 from .data import SCREENS, Floats, folder
@@ -29,7 +30,7 @@ class Viewing:
     observer: str
     split: str
     stimulus: str
-    saccades: _targets.Saccades
+    saccades: targets.Saccades
     frames: _core.saliency.Frames
     corners: Box
 
@@ -44,7 +45,7 @@ def lund() -> list[Viewing]:
         candidates = gz.find_candidates(stimulus, LUND, place="center", progress=False)
         frames, corners = as_frames(candidates), Placement(video.size, LUND, "center").corners()
         for path in sorted(root.glob(f"*/*_{stimulus.stem.removesuffix('1024x768')}.csv.gz")):
-            saccades = _targets.saccades_of(gz.read(path, x=1, y=2, screen=LUND, unit="px"), screen)
+            saccades = targets.saccades_of(gz.read(path, x=1, y=2, screen=LUND, unit="px"), screen)
             found.append(
                 Viewing(path.name[:4], path.parent.name, stimulus.name, saccades, frames, corners)
             )
@@ -58,7 +59,7 @@ def synthetic(split: str) -> list[Viewing]:
     popping, finder = squares.pops(seed), gz.CandidateFinder(squares.SCREEN)
     frames = as_frames(pl.concat(finder.push(*shown) for shown in squares.frames(popping)))
     corners = Placement((360, 288), squares.SCREEN, None).corners()
-    seen = [_targets.saccades_of(squares.observer(popping, seed + k)) for k in range(1, 5)]
+    seen = [targets.saccades_of(squares.observer(popping, seed + k)) for k in range(1, 5)]
     return [Viewing(str(k), split, "squares", s, frames, corners) for k, s in enumerate(seen)]
 
 
@@ -77,9 +78,9 @@ def judged(viewings: list[Viewing], method: str, **settings: Any) -> Columns:
     """Squared errors by moment. An observer starts at the prior, and learns across recordings."""
     names, learned, parts = sorted({v.observer for v in viewings}), dict[str, Floats](), []
     for seed, viewing in enumerate(viewings):
-        model = _targets.predictor(method, viewing.corners, seed=seed, **settings)
+        model = targets.predictor(method, viewing.corners, seed=seed, **settings)
         model.observer = learned.get(viewing.observer, model.observer)
-        found = _targets.replay(model, viewing.saccades, viewing.frames)
+        found = targets.replay(model, viewing.saccades, viewing.frames)
         learned[viewing.observer] = model.observer
         c = viewing.saccades.columns()
         found["length"] = {"x": c["start_x_deg"], "y": c["start_y_deg"]}
@@ -100,7 +101,7 @@ def ratio(errors: Columns, moment: str) -> float:
 
 
 def _with_interval(errors: Columns, moment: str) -> str:
-    value, low, high = _targets.error_ratio(errors[moment], errors["length"], errors["observer"])
+    value, low, high = targets.error_ratio(errors[moment], errors["length"], errors["observer"])
     return f"{value:.3f} ({low:.2f} to {high:.2f})"
 
 
@@ -163,13 +164,13 @@ def _figure(name: str, settings: dict[int, dict[str, int]]) -> None:
 
 def fitted_prior(viewings: list[Viewing], passes: int = 30, rate: float = 0.005) -> Floats:
     """What the predictor learns here from no preference, as the mean over its later passes."""
-    model, random = _targets.predictor("select", rate=rate), np.random.default_rng(0)
+    model, random = targets.predictor("select", rate=rate), np.random.default_rng(0)
     learned = [model.observer]
     learned[0][PREFERENCES], learned[0][DRIFT] = 0, (0, 0, 3)
     for _ in range(passes):
         for k in random.permutation(len(viewings)):
             model.observer = learned[-1]
-            _targets.replay(model, viewings[k].saccades, viewings[k].frames)
+            targets.replay(model, viewings[k].saccades, viewings[k].frames)
             learned.append(model.observer)
             learned[-1][0] = learned[-1][CENTER] = 0
     return np.asarray(np.mean(learned[len(learned) // 2 :], axis=0))

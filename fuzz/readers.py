@@ -13,7 +13,6 @@ from pathlib import Path
 import atheris
 
 import gazecore as gz
-from gazecore.io import _arff, _bids, _dispatch, _vendors  # noqa: F401
 
 
 def main() -> None:

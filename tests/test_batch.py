@@ -14,9 +14,9 @@ from PIL import Image
 from polars.testing import assert_frame_equal
 
 import gazecore as gz
-from gazecore import _analysis, _core
-from gazecore._batch import _dispatch
-from gazecore._batch._ledger import LEDGER, portable
+from gazecore import _core
+from gazecore._study import dispatch, one_file
+from gazecore._study.ledger import LEDGER, portable
 from samples import ROOT
 from studies import Inline, analyze, recording, recordings, tree
 
@@ -32,8 +32,8 @@ def here(tmp_path, monkeypatch):
 @pytest.fixture
 def analysed(monkeypatch):
     """Returns the names of the files that were really analysed since it was last called."""
-    names, real = [], _analysis.analyze
-    monkeypatch.setattr(_analysis, "analyze", lambda p, *a: names.append(p.name) or real(p, *a))
+    names, real = [], one_file.analyze
+    monkeypatch.setattr(one_file, "analyze", lambda p, *a: names.append(p.name) or real(p, *a))
     return lambda: [names.pop(0) for _ in names[:]]
 
 
@@ -295,8 +295,8 @@ def test_an_unforeseen_error_costs_one_file(monkeypatch, error, words):
             raise error
         return real(path, *others)
 
-    real = _analysis.analyze
-    monkeypatch.setattr(_analysis, "analyze", fail)
+    real = one_file.analyze
+    monkeypatch.setattr(one_file, "analyze", fail)
     first, second = analyze(make("a.csv", "b.csv"), OUT)["error"]
     assert (words in first, second) == (True, None)
 
@@ -336,7 +336,7 @@ def test_a_worker_that_differs_stops_the_run(field, value, words):
 
 
 def test_only_so_many_tasks_are_in_flight(monkeypatch):
-    monkeypatch.setattr(_dispatch, "_IN_FLIGHT", 2)
+    monkeypatch.setattr(dispatch, "_IN_FLIGHT", 2)
     begun = []
     recordings(Path("d"), 5)
     analyze("d", OUT, progress=lambda share: begun.append(len(list(OUT.glob("p*")))))

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import gazecore as gz
-from gazecore._batch._cluster import executor_of
+from gazecore._study.cluster import executor_of
 from studies import analyze, recordings, start, tree, until
 
 distributed = pytest.importorskip("distributed")

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import gazecore as gz
-from gazecore._batch._pool import Pool
+from gazecore._study.pool import Pool
 from studies import analyze, recording, recordings, start, tree, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -81,7 +81,7 @@ def test_a_stopped_run_leaves_whole_results_and_a_rerun_does_the_rest(study, nam
 
 @pytest.mark.parametrize("may_fork", [False, True])
 def test_a_busy_worker_ends_with_its_parent(may_fork):
-    pool = f"from gazecore._batch._pool import Pool; pool = Pool(1, 1, may_fork={may_fork})"
+    pool = f"from gazecore._study.pool import Pool; pool = Pool(1, 1, may_fork={may_fork})"
     code = f"import time; {pool}; pool.submit(time.sleep, 600).result()"
     with subprocess.Popen([sys.executable, "-c", code]) as process:
         [worker] = until(psutil.Process(process.pid).children)

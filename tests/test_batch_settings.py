@@ -5,7 +5,7 @@ import json
 import pytest
 
 import gazecore as gz
-from gazecore._job import Job, load_settings, overridden
+from gazecore._study.settings import Job, load_settings, overridden
 from studies import recording
 
 STUDY = """format = 1

@@ -6,7 +6,7 @@ from polars.testing import assert_frame_equal
 
 import gazecore as gz
 from exports import EXPORTS
-from gazecore.io._write import write_files
+from gazecore._base.writing import write_files
 from samples import METHODS, ROOT
 
 EXAMPLE = ROOT / "examples" / "synthetic.csv"

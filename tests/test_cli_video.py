@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import gazecore as gz
-from gazecore._video import Video
+from gazecore._video.file import Video
 from videos import following, hopping, square_at
 
 cv2 = pytest.importorskip("cv2")

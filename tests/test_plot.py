@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gazecore as gz
-from gazecore._detection import NAMES
-from gazecore._drawing import LABEL_COLOURS
+from gazecore._data.detection import NAMES
+from gazecore._video.overlay import LABEL_COLOURS
 from gazecore.plot._colours import colours_of
 from gazecore.plot._picture import read_picture
 from gazecore.plot._series import saccade_lines

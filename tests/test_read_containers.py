@@ -30,7 +30,7 @@ from exports import (
     xdf,
     xdf_stream,
 )
-from gazecore.io import _frames
+from gazecore.io._table import dataframes
 
 FRAME = pl.DataFrame({"time_s": T, "x_px": gapped(LEFT[0]), "y_px": gapped(LEFT[1])})
 
@@ -239,7 +239,7 @@ def test_damaged_containers_give_a_recording_or_our_error(file, tmp_path, kind):
 
 
 def test_frames_in_batches_with_any_types(monkeypatch):
-    monkeypatch.setattr(_frames, "BATCH_ROWS", 7)
+    monkeypatch.setattr(dataframes, "BATCH_ROWS", 7)
     assert_left(gz.read(FRAME))
     assert_left(gz.read(FRAME.select(pl.all().cast(pl.String).str.replace(r"\.", ","))))
     assert_left(gz.read(FRAME.with_columns(pl.col("x_px", "y_px").cast(pl.Float32))))

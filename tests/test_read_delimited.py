@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gazecore as gz
-from gazecore.io import _limits, _source
+from gazecore._base import limits, source
 from samples import LUND
 
 T = np.arange(40) / 500
@@ -91,7 +91,7 @@ SAME = {
 @pytest.mark.parametrize("chunk_bytes", [101, 1 << 20])
 @pytest.mark.parametrize("variant", SAME)
 def test_files_as_people_save_them(file, monkeypatch, variant, chunk_bytes):
-    monkeypatch.setattr(_source, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(source, "CHUNK_BYTES", chunk_bytes)
     gaze = gz.read(file(SAME[variant]))
     assert_allclose([gaze.t, gaze.x, gaze.y], [T, X, Y], rtol=1e-15)
     assert (gaze.unit, gaze.repairs) == ("px", {})
@@ -100,7 +100,7 @@ def test_files_as_people_save_them(file, monkeypatch, variant, chunk_bytes):
 def test_chunks_may_end_anywhere(file, monkeypatch):
     rows = "".join(f'{k * 2},{k}.5,7,"a\r\nb"\r\n' for k in range(1500))
     path = file(f"time_ms,x_deg,y_deg,note\r\n{rows}".encode("utf-16"))
-    monkeypatch.setattr(_source, "CHUNK_BYTES", 997)
+    monkeypatch.setattr(source, "CHUNK_BYTES", 997)
     gaze = gz.read(path)
     assert_array_equal(gaze.x, np.arange(1500) + 0.5)
     assert gaze.repairs == {}
@@ -161,7 +161,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
 
 
 def test_an_endless_line_is_refused(file, monkeypatch):
-    monkeypatch.setattr(_limits, "LINE_BYTES", 1 << 20)
+    monkeypatch.setattr(limits, "LINE_BYTES", 1 << 20)
     with pytest.raises(gz.GazecoreError, match="line of over 1 MiB"):
         gz.read(file(b"1" * (9 << 20)))
 

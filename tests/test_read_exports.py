@@ -15,7 +15,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gazecore as gz
 from exports import EXPORTS, LEFT, LOST, RIGHT, SIZE, T
-from gazecore.io import _source
 
 each_export = pytest.mark.parametrize("export", EXPORTS.values(), ids=EXPORTS)
 TABLES = {name: export for name, export in EXPORTS.items() if export.delimiter}
@@ -88,8 +87,8 @@ def test_other_delimiters_with_decimal_commas(file, export, delimiter):
 
 @each_export
 def test_chunks_may_end_anywhere(file, monkeypatch, export):
-    monkeypatch.setattr(_source, "CHUNK_BYTES", 97)
-    monkeypatch.setattr("gazecore.io._text.HEAD_LINES", 25)
+    monkeypatch.setattr("gazecore._base.source.CHUNK_BYTES", 97)
+    monkeypatch.setattr("gazecore._base.text.HEAD_LINES", 25)
     assert_read(gz.read(file(export.text)), export)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import gazecore as gz
-from gazecore._detect import DEFAULTS
+from gazecore._detect.methods import DEFAULTS
 from gazecore._report import index_html, report_html, warnings_of
-from gazecore._report._methods import methods
+from gazecore._report.methods import methods
 from reporting import analysed, awkward, quadrants, study, usual
 from samples import LUND, ROOT, scanpath
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gazecore as gz
-from gazecore._report import _packing, index_html, report_html
+from gazecore._report import index_html, packing, report_html
 from reporting import (
     CLASSES,
     MARKUP,
@@ -122,10 +122,10 @@ def test_the_script_has_the_true_samples_and_speeds(page, monkeypatch):
     np.testing.assert_allclose(shown[1:3], [x, y], atol=5.1e-4, rtol=0)
     np.testing.assert_allclose(shown[3], found.samples["speed_deg_s"], atol=0.5)
 
-    monkeypatch.setattr(_packing, "_PIECE", 64)
+    monkeypatch.setattr(packing, "_PIECE", 64)
     long = np.r_[np.nan, np.arange(200) % 7 * -300, 2.0**49, np.nan, -(2.0**49)]
     for values in (long, [np.nan], []):
-        unpacked = page.evaluate(f"return unpack({json.dumps(_packing.packed(values))})")
+        unpacked = page.evaluate(f"return unpack({json.dumps(packing.packed(values))})")
         np.testing.assert_array_equal(unpacked, values)
     signal = "new Signal(Array.from({length: 999}, (_, i) => (i % 5 ? Math.abs(i - 501) : NaN)))"
     assert page.evaluate(f"return {signal}.extremes(3, 900)").tolist() == [0, 498]

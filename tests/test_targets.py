@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 import gazecore as gz
-from gazecore import _targets
-from gazecore._candidates import as_frames
-from gazecore._prediction_errors import gaze_errors, later, target_errors
+from gazecore._prediction import targets
+from gazecore._prediction.errors import gaze_errors, later, target_errors
+from gazecore._video.saliency import as_frames
 
 DWELL = 100  # samples at 500 Hz
 
@@ -16,7 +16,7 @@ def visiting(places):
     """The saccades of gaze that visits these places (x + y i), one every 0.2 s."""
     rise = np.clip((np.arange(DWELL) - 80) / 12, 0, 1)
     gaze = (places[:-1, None] + np.diff(places)[:, None] * rise).ravel()
-    return _targets.saccades_of(gz.Recording(np.arange(len(gaze)) / 500, gaze.real, gaze.imag))
+    return targets.saccades_of(gz.Recording(np.arange(len(gaze)) / 500, gaze.real, gaze.imag))
 
 
 def shown(places, strengths, rate_hz=5):
@@ -33,7 +33,7 @@ def scattered(*shape, seed=0):
 
 
 def run(method, saccades, candidates, **settings):
-    found = _targets.replay(_targets.predictor(method, **settings), saccades, as_frames(candidates))
+    found = targets.replay(targets.predictor(method, **settings), saccades, as_frames(candidates))
     return {moment: columns["x"] + 1j * columns["y"] for moment, columns in found.items()}
 
 
@@ -52,7 +52,7 @@ def test_saccades_run_from_rest_to_rest_and_fire_on_a_fast_step():
 def test_saccades_at_loss_or_off_the_screen_are_left_out():
     gaze = visiting(np.array([0, 10, 0, 30, 0, 8])).gaze
     x = np.where(np.arange(len(gaze)) == 88, np.nan, gaze.x)
-    kept = _targets.saccades_of(gz.Recording(gaze.t, x, gaze.y), (-20, -15, 20, 15))
+    kept = targets.saccades_of(gz.Recording(gaze.t, x, gaze.y), (-20, -15, 20, 15))
     assert (kept.start // DWELL).tolist() == [1, 4]
 
 
@@ -126,9 +126,9 @@ def test_the_selector_learns_not_to_expect_a_return():
     random, path = np.random.default_rng(0), [0, 1, 2, 3]
     while len(path) < 300:
         path.append(random.choice([k for k in range(7) if k not in path[-4:]]))
-    model = _targets.predictor("select")
+    model = targets.predictor("select")
     inhibition, before = 7, model.observer
-    _targets.replay(model, visiting(corners[path]), as_frames(shown(corners[None], np.ones(7))))
+    targets.replay(model, visiting(corners[path]), as_frames(shown(corners[None], np.ones(7))))
     assert model.observer[0] == 299
     assert model.observer[inhibition] < -0.5 < before[inhibition]
 
@@ -168,8 +168,8 @@ def test_a_bad_table_is_refused(change, words):
 
 def test_bad_settings_and_observers_are_refused():
     with pytest.raises(gz.GazecoreError, match="160 in all"):
-        _targets.predictor("boehme", per_frame=20, frames=9)
-    model = _targets.predictor("select")
+        targets.predictor("boehme", per_frame=20, frames=9)
+    model = targets.predictor("select")
     with pytest.raises(gz.GazecoreError, match="out of range"):
         model.observer = model.observer * np.nan
 

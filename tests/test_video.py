@@ -8,10 +8,11 @@ import polars as pl
 import pytest
 
 import gazecore as gz
-from gazecore import _drawing, _video
-from gazecore._placement import Placement
-from gazecore._render import render
-from gazecore._video import CODECS, Video, write_video
+from gazecore._data.placement import Placement
+from gazecore._video import file as video_file
+from gazecore._video import overlay as drawing
+from gazecore._video.file import CODECS, Video, write_video
+from gazecore._video.render import render
 from videos import SCREEN, hopping, square_at
 
 cv2 = pytest.importorskip("cv2")
@@ -29,7 +30,7 @@ def test_candidates_follow_the_square_in_time_and_place(tmp_path, suffix):
 
 
 def test_a_file_gives_what_its_frames_give_live(tmp_path, monkeypatch):
-    monkeypatch.setattr("gazecore._candidates._BATCH", 4)
+    monkeypatch.setattr("gazecore._video.saliency._BATCH", 4)
     path, finder = hopping(tmp_path / "a.avi", 12), gz.CandidateFinder(SCREEN)
     live = [
         finder.push(shown.time_s, cv2.cvtColor(shown.picture, cv2.COLOR_BGR2GRAY))
@@ -127,12 +128,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, file, pic
 
 @pytest.mark.parametrize("suffix", CODECS)
 def test_a_write_that_the_encoder_silently_cut_short_is_noticed(tmp_path, monkeypatch, suffix):
-    def cut(path, *arguments, encode=_video._encode):
+    def cut(path, *arguments, encode=video_file._encode):
         count = encode(path, *arguments)
         path.write_bytes(path.read_bytes()[:-300])
         return count
 
-    monkeypatch.setattr(_video, "_encode", cut)
+    monkeypatch.setattr(video_file, "_encode", cut)
     with pytest.raises(gz.GazecoreError, match="frames are missing"):
         hopping(tmp_path / f"a{suffix}")
     assert not list(tmp_path.iterdir())
@@ -160,10 +161,10 @@ def overlay():
     labels = np.select([t >= 1.5, (t > 1) & (t <= 1.05)], [0, 2], 1).astype(np.uint8)
     landing = np.where(labels == 2, 15.0, np.nan)
     names = ("lost", "fixation", "saccade")
-    track = _drawing.Track(t, x, x * 0, labels, names, x, x * 0 + 5, landing, landing)
+    track = drawing.Track(t, x, x * 0, labels, names, x, x * 0 + 5, landing, landing)
     places = {"x_deg": [20.0, -20], "y_deg": [-10.0, 10], "level": [3, 3]}
     candidates = pl.DataFrame({"time_s": [0.0, 1], "end_s": [0.6, 1.5]} | places)
-    return _drawing.Overlay(track, candidates, PLACEMENT)
+    return drawing.Overlay(track, candidates, PLACEMENT)
 
 
 def marks(start_s, colour):
@@ -178,14 +179,14 @@ def marks(start_s, colour):
 
 
 def test_marks_are_drawn_where_and_when_they_belong():
-    fixation, saccade = (_drawing.LABEL_COLOURS[name] for name in ("fixation", "saccade"))
+    fixation, saccade = (drawing.LABEL_COLOURS[name] for name in ("fixation", "saccade"))
     assert marks(0.5, fixation) == [-10, 0]
-    assert marks(0.5, _drawing.PREDICTED) == [-10, 5]
-    assert marks(0.5, _drawing.CANDIDATE) == [20, -10]
-    assert marks(1.2, _drawing.CANDIDATE) == [-20, 10]
+    assert marks(0.5, drawing.PREDICTED) == [-10, 5]
+    assert marks(0.5, drawing.CANDIDATE) == [20, -10]
+    assert marks(1.2, drawing.CANDIDATE) == [-20, 10]
     assert marks(1.1, saccade) == [0, 0]
-    assert marks(1.02, _drawing.LANDING) == [7, 8]  # from the eye at (-2, 0) to the mark's far side
-    for start_s, colour in [(0.5, saccade), (0.8, _drawing.CANDIDATE), (1.2, _drawing.LANDING)]:
+    assert marks(1.02, drawing.LANDING) == [7, 8]  # from the eye at (-2, 0) to the mark's far side
+    for start_s, colour in [(0.5, saccade), (0.8, drawing.CANDIDATE), (1.2, drawing.LANDING)]:
         assert marks(start_s, colour) is None
     for start_s in (-1, 1.9, 5):
         assert marks(start_s, fixation) is None

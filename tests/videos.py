@@ -3,7 +3,7 @@
 import numpy as np
 
 import gazecore as gz
-from gazecore._video import write_video
+from gazecore._video.file import write_video
 
 SCREEN = gz.Screen(px=(160, 120), px_per_deg=8)
 

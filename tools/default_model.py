@@ -8,8 +8,8 @@ from pathlib import Path
 
 from bench.data import NoDataError, trials
 
-from gazecore._fitting import Plan, Stage, fit
-from gazecore._progress import reporting
+from gazecore._base.progress import reporting
+from gazecore._training.boosting import Plan, Stage, fit
 
 from .material import INTERRUPTS, SEED, examples
 

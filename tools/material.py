@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 import gazecore as gz
 from gazecore import simulation as sim
-from gazecore._fitting import Example, balanced
+from gazecore._training.boosting import Example, balanced
 
 SEED = 0
 INTERRUPTS = {

@@ -17,8 +17,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from gazecore import _core
-from gazecore._fitting import Example
-from gazecore._progress import reporting
+from gazecore._base.progress import reporting
+from gazecore._training.boosting import Example
 
 from . import material
 

@@ -4,7 +4,7 @@ import hashlib
 from typing import Any
 
 import gazecore as gz
-from gazecore._analysis import Analysis
+from gazecore._study.one_file import Analysis
 
 
 def analysed(

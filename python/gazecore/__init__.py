@@ -12,29 +12,29 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _core, kernels
-from ._areas import areas_of_interest
-from ._attention import attention_regions
-from ._batch import analyze
-from ._candidates import CandidateFinder, find_candidates
+from ._base.embedding import get_include, get_library
+from ._base.runtime import get_simd, get_threads, set_simd, set_threads, simd_targets
 from ._core import GazecoreError
-from ._detect import detect
-from ._detection import Detection
-from ._embedding import get_include, get_library
-from ._foveation import foveate, regions_of_interest
-from ._kinematics import fit_saccades, saccades_between
-from ._main_sequence import MainSequence, main_sequence
-from ._model import Model
-from ._parima import parima
-from ._quality import quality
-from ._recording import Recording
-from ._runtime import get_simd, get_threads, set_simd, set_threads, simd_targets
-from ._score import Score, score
-from ._screen import Screen
-from ._signal import fill_gaps, resample, velocity
-from ._simulate import simulate
-from ._stream import Step, Steps, Stream, StreamEvent
-from ._train import train
+from ._data.detection import Detection
+from ._data.recording import Recording
+from ._data.screen import Screen
+from ._data.signal import fill_gaps, resample, velocity
+from ._detect.methods import detect
+from ._detect.model import Model
+from ._live.stream import Step, Steps, Stream, StreamEvent
+from ._study.api import analyze
+from ._training.score import Score, score
+from ._training.train import train
+from ._video.foveation import foveate, regions_of_interest
+from ._video.saliency import CandidateFinder, find_candidates
 from .io import read
+from .measures._areas import areas_of_interest
+from .measures._attention import attention_regions
+from .measures._main_sequence import MainSequence, main_sequence
+from .measures._parima import parima
+from .measures._quality import quality
+from .measures._saccades import fit_saccades, saccades_between
+from .simulation._simulate import simulate
 
 if _TYPE_CHECKING:
     from . import plot

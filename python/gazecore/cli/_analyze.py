@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._attention import MERGE_DEG
+from .._base.checks import positive
+from .._base.runtime import set_threads
 from .._core import GazecoreError
-from .._detect import DEFAULT_METHOD, Method
-from .._job import Job, SamplesFormat, load_settings, overridden
-from .._runtime import set_threads
-from .._types import positive
-from ..io._names import printable
+from .._detect.methods import DEFAULT_METHOD, Method
+from .._study.settings import Job, SamplesFormat, load_settings, overridden
+from ..io._table.names import printable
+from ..measures._attention import MERGE_DEG
 from ._detector import ModelFlag, NoPursuitFlag, SetFlag, given_options
 from ._flags import ReadFlags, usage_errors, with_read_flags
 
 if TYPE_CHECKING:
-    from .._batch._task import Outcome, Task
+    from .._study.task import Outcome, Task
 
 
 def _file(text: str) -> Any:
@@ -110,9 +110,9 @@ def analyze(
 def _run(
     inputs: list[Path], out: Path, job: Job, settings: Path | None, scheduler: str | None
 ) -> None:
-    from .._batch._cluster import connected
-    from .._batch._progress import showing
-    from .._batch._study import run
+    from .._study.cluster import connected
+    from .._study.progress import showing
+    from .._study.run import run
 
     def listen(task: "Task", outcome: "Outcome", done: int, total: int) -> None:
         if outcome.error is not None:

@@ -9,9 +9,9 @@ import numpy as np
 import typer
 
 from .._core import GazecoreError
-from .._detect import DEFAULTS, Method, settle
-from .._model import Model
-from .._recording import Recording
+from .._data.recording import Recording
+from .._detect.methods import DEFAULTS, Method, settle
+from .._detect.model import Model
 from ..io import read
 from ._flags import ReadFlags, usage_errors
 

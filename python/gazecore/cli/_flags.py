@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from .._base.checks import positive
 from .._core import GazecoreError
-from .._screen import Screen
-from .._types import positive
+from .._data.screen import Screen
 from ..io._options import Eye, TimeUnit
 
 

@@ -12,9 +12,9 @@ import typer
 
 from .. import __version__, get_simd, get_threads, read, simd_targets
 from .._core import GazecoreError
-from .._recording import Recording
-from .._screen import Screen
-from ..io._names import printable
+from .._data.recording import Recording
+from .._data.screen import Screen
+from ..io._table.names import printable
 from ._flags import ReadFlags, with_read_flags
 
 _UNITS = {

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._model import Model
-from ..io._names import printable
+from .._detect.model import Model
+from ..io._table.names import printable
 from ._detector import ModelFlag
 from ._flags import ReadFlags, with_read_flags
 from ._stimulus import (
@@ -38,8 +38,8 @@ def predict(
     model: ModelFlag = None,
 ) -> None:
     """Predict gaze, and with a video each saccade's target, and measure the errors."""
-    from .._prediction import TABLES, tables
-    from ..io._write import as_csv, write_files
+    from .._base.writing import as_csv, write_files
+    from .._prediction.tables import TABLES, tables
 
     ferns = Model.load(model) if model else None
     gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)

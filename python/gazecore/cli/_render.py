@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from .._detect import detect
-from .._model import Model
-from .._types import positive
-from .._video import codec_for
+from .._base.checks import positive
+from .._detect.methods import detect
+from .._detect.model import Model
+from .._video.file import codec_for
 from ..io._dispatch import blaming
-from ..io._names import printable
+from ..io._table.names import printable
 from ._detector import ModelFlag
 from ._flags import ReadFlags, usage_errors, with_read_flags
 from ._stimulus import (
@@ -46,9 +46,10 @@ def render(
     no_marks: Annotated[bool, typer.Option("--no-marks", help="Draw nothing on it.")] = False,
 ) -> None:
     """Draw gaze, labels, salient places and predictions on the video or image that was shown."""
-    from .. import _render
-    from .._drawing import Overlay
-    from .._viewing import streamed
+    from .._prediction.replay import streamed
+    from .._video.overlay import Overlay
+    from .._video.render import foveation
+    from .._video.render import render as render_video
 
     with usage_errors():
         codec_for(out)
@@ -62,12 +63,12 @@ def render(
         overlay = Overlay(track, stimulus.candidates, stimulus.placement)
     if foveate:
         with blaming(file):
-            degraded = _render.foveation(detect(gaze, model=ferns), stimulus.placement, region_deg)
+            degraded = foveation(detect(gaze, model=ferns), stimulus.placement, region_deg)
     start_s, end_s = stimulus.span_s
     if stimulus.video.still is not None:
         start_s = max(start_s, gaze.t[0])
     inputs = [path for path in (file, frame_times, model) if path]
-    count = _render.render(
+    count = render_video(
         stimulus.video, overlay, out, (start_s, end_s), before_drawing=degraded, inputs=inputs
     )
     print(printable(f"Wrote {count:,} frames to {out}"))

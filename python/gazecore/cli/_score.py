@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._detect import DEFAULT_METHOD, detect
-from .._detection import Detection
-from .._score import score as run
+from .._data.detection import Detection
+from .._detect.methods import DEFAULT_METHOD, detect
+from .._training.score import score as run
 from ._detector import (
     LabelReader,
     LabelsFlag,
@@ -47,8 +47,8 @@ def score(
     ] = None,
 ) -> None:
     """Compare a detector, or a second coder, with the labels in the files."""
+    from .._base.writing import as_csv, write_files
     from ..io._dispatch import blaming
-    from ..io._write import as_csv, write_files
 
     options, reader = (
         detector_options(method, model, no_pursuit, settings),
@@ -80,7 +80,7 @@ def _show(frame: "pl.DataFrame") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from ..io._names import printable
+    from ..io._table.names import printable
 
     def cell(value: object) -> str:
         if isinstance(value, float):

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from .._simulate import simulate as run
-from .._types import positive
+from .._base.checks import positive
 from ..io import read
+from ..simulation._simulate import simulate as run
 from ._detector import SeedFlag
 from ._flags import ReadFlags, usage_errors, with_read_flags
 
@@ -36,10 +36,10 @@ def simulate(
     from dataclasses import replace
 
     from .. import simulation
-    from .._tables import table
+    from .._base.tables import table
+    from .._base.writing import as_csv, write_files
     from ..io._dispatch import blaming
-    from ..io._names import printable
-    from ..io._write import as_csv, write_files
+    from ..io._table.names import printable
 
     if out is None and not show_settings:
         raise typer.BadParameter("give --out FILE, or --show-settings")

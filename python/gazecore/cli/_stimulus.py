@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
+from .._base.checks import Floats, finite
+from .._base.files import read_bytes, read_text
 from .._core import GazecoreError
-from .._files import read_bytes, read_text
-from .._placement import Place, checked, screen_px
-from .._recording import Recording
-from .._screen import Screen
-from .._types import Floats, finite
-from .._video import Video
+from .._data.placement import Place, checked, screen_px
+from .._data.recording import Recording
+from .._data.screen import Screen
+from .._video.file import Video
 from ..io import read
 from ..io._dispatch import blaming
-from ..io._names import printable
+from ..io._table.names import printable
 from ._flags import ReadFlags, usage_errors
 
 if TYPE_CHECKING:
-    from .._viewing import Stimulus
+    from .._prediction.replay import Stimulus
 
 
 def _option(name: str, text: str, metavar: str, **more: Any) -> Any:
@@ -72,7 +72,7 @@ def load(
     frame_times: Path | None,
 ) -> "tuple[Recording, Stimulus | None]":
     """The recording in degrees, and what was shown during it."""
-    from .._viewing import in_degrees, shown_during
+    from .._prediction.replay import in_degrees, shown_during
 
     with usage_errors():
         if video is None and (place, offset_s, frame_times) != (None, None, None):

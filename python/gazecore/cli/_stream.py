@@ -12,8 +12,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .._model import Model
-from .._stream import Predictor, Stream, StreamEvent, StreamMethod
+from .._detect.model import Model
+from .._live.stream import Predictor, Stream, StreamEvent, StreamMethod
 from ._detector import ModelFlag
 from ._flags import ReadFlags, usage_errors, with_some_read_flags
 from ._stimulus import HorizonFlag
@@ -41,7 +41,7 @@ def stream(
     events_only: Annotated[bool, typer.Option("--events-only", help="No samples.")] = False,
 ) -> None:
     """Read samples on standard input, and write labels, events and predictions as JSON lines."""
-    from ..io._live import LiveReader
+    from .._live.lines import LiveReader
     from ..io._options import Options
 
     options = Options(screen=flags.screen(), **flags.reading())
@@ -84,7 +84,7 @@ def stream(
 
 
 def _warn(text: str) -> None:
-    from ..io._names import printable
+    from ..io._table.names import printable
 
     print(f"gazecore: {printable(text)}", file=sys.stderr)
 

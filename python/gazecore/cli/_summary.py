@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._report._words import counted
-from ..io._names import printable
+from .._base.words import counted
+from ..io._table.names import printable
 from ._info import spelled_repairs
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from .._analysis import Analysis
-    from .._batch._study import Run
+    from .._study.one_file import Analysis
+    from .._study.run import Run
 
 
 def show_study(out: Path, run: Run) -> None:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .._train import Trainer
-from .._train import train as run
+from .._training.train import Trainer
+from .._training.train import train as run
 from ..io import read
 from ._detector import LabelReader, LabelsFlag, RenameFlag, SeedFlag
 from ._flags import ReadFlags, with_read_flags
@@ -33,9 +33,9 @@ def train(
     seed: SeedFlag = 0,
 ) -> None:
     """Train a detector on labelled recordings, or for the tracker of an unlabelled one."""
-    from .._files import write_bytes
+    from .._base.files import write_bytes
     from ..io._dispatch import blaming
-    from ..io._names import printable
+    from ..io._table.names import printable
 
     if bool(files) == bool(like):
         raise typer.BadParameter("give labelled files, or --like FILE")

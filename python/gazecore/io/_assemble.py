@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._base.checks import Columns, Floats, Indices, read_only
 from .._core import GazecoreError
-from .._recording import Recording
-from .._screen import GazeUnit, Screen, merged
-from .._types import Columns, Floats, Indices, read_only
+from .._data.recording import Recording
+from .._data.screen import GazeUnit, Screen, merged
 from ._options import SIDES, Eye, Options, split_marks
 
 SINGLE = "single"  # in place of an eye, for a signal that the file assigns to neither

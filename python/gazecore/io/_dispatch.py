@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._base.source import Source, opened
+from .._base.text import Text
 from .._core import GazecoreError
-from .._recording import Recording
-from ._asc import is_asc, read_asc
-from ._names import printable
+from .._data.recording import Recording
+from ._formats.eyelink import is_asc, read_asc
 from ._options import Options
-from ._source import Source, opened
-from ._text import Text
+from ._table.names import printable
 
 
 @contextmanager
@@ -36,12 +36,12 @@ def blaming(source: object) -> Iterator[None]:
 def read_path(path: Path, options: Options) -> Recording:
     with opened(path) as source:
         if source.start.startswith(b"XDF:"):
-            from ._xdf import read_xdf
+            from ._formats.xdf import read_xdf
 
             return read_xdf(source.whole(), options)
         if source.start.startswith(b"PAR1"):
-            from ._frames import parquet_table, polars_errors
-            from ._vendors import read_table
+            from ._formats.registry import read_table
+            from ._table.dataframes import parquet_table, polars_errors
 
             with polars_errors("Parquet"):
                 return read_table(parquet_table(source.whole()), "parquet", options)
@@ -54,9 +54,9 @@ def read_path(path: Path, options: Options) -> Recording:
 
 
 def _read_workbook(source: Source, options: Options) -> Recording:
-    from ._delimited import TextTable
-    from ._vendors import is_known, read_table
-    from ._workbook import sheet_text
+    from ._formats.registry import is_known, read_table
+    from ._formats.xlsx import sheet_text
+    from ._table.delimited import TextTable
 
     cells, name = sheet_text(source.whole(), options.sheet)
     table = TextTable.sniffed(Text(cells, None), replace(options, delimiter="\t"), is_known)
@@ -66,10 +66,10 @@ def _read_workbook(source: Source, options: Options) -> Recording:
 
 
 def _read_text(path: Path, text: Text, options: Options) -> Recording:
-    from ._arff import is_arff, read_arff
-    from ._bids import read_bids, sidecar_of
-    from ._delimited import TextTable
-    from ._vendors import is_known, read_table
+    from ._formats.arff import is_arff, read_arff
+    from ._formats.bids import read_bids, sidecar_of
+    from ._formats.registry import is_known, read_table
+    from ._table.delimited import TextTable
 
     if is_arff(text.shapes):
         return read_arff(text, options)
@@ -102,10 +102,10 @@ def _is(source: object, module: str, name: str) -> bool:
 
 def read_frame(source: Any, options: Options) -> Recording:
     from ._assemble import Facts
-    from ._columns import plain_plan
-    from ._execute import execute
-    from ._frames import FrameTable, pandas_table, polars_errors, pymovements_table
-    from ._vendors import read_table
+    from ._formats.registry import read_table
+    from ._table.columns import plain_plan
+    from ._table.dataframes import FrameTable, pandas_table, polars_errors, pymovements_table
+    from ._table.execute import execute
 
     with polars_errors("a table"):
         if _is(source, "pandas", "DataFrame"):

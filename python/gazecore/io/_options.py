@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
+from .._base.checks import instance, one_of, positive
 from .._core import GazecoreError
-from .._screen import GAZE_UNITS, GazeUnit, Screen
-from .._types import instance, one_of, positive
+from .._data.screen import GAZE_UNITS, GazeUnit, Screen
 
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
 Column: TypeAlias = str | int

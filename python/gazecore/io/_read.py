@@ -9,11 +9,11 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from .._base.checks import instance
 from .._core import GazecoreError
-from .._detection import Detection
-from .._recording import Recording
-from .._screen import GazeUnit, Screen
-from .._types import instance
+from .._data.detection import Detection
+from .._data.recording import Recording
+from .._data.screen import GazeUnit, Screen
 from ._options import Column, Eye, Options, TimeUnit
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def read_fixations(path: str | os.PathLike[str], gaze: Recording) -> pl.DataFram
     and `y` if the file has them in that unit. Fixations outside the recording are left out.
     """
     from ._dispatch import blaming
-    from ._fixations import fixation_table
+    from ._formats.pupil_fixations import fixation_table
 
     instance("gaze", gaze, Recording)
     with blaming(path):
@@ -133,8 +133,8 @@ def write_bids_events(
 
     The first sample's onset is `start_s`: by default the `StartTime` of a BIDS recording, or 0.
     """
-    from ._bids_events import bids_writers
-    from ._write import write_files
+    from .._base.writing import write_files
+    from ._formats.bids_events import bids_writers
 
     target = _as_path(path)
     if start_s is not None and not (isinstance(start_s, Real) and math.isfinite(start_s)):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._detection import Detection
-from .._types import instance, whole
-from ..io._names import printable
+from .._base.checks import instance, whole
+from .._data.detection import Detection
+from ..io._table.names import printable
 from ._colours import GREY
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from .._drawing import LABEL_COLOURS
+from .._video.overlay import LABEL_COLOURS
 
 INK, BLUE, GREY = "#1b2430", "#0072b2", "#586474"
 

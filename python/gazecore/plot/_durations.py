@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .._detection import Detection
-from .._types import instance, one_of
+from .._base.checks import instance, one_of
+from .._data.detection import Detection
 from ._axes import axes, legend, plain_log, say
 from ._colours import colours_of
 from ._series import duration_counts

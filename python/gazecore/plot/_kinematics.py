@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _main_sequence
+from .._base.checks import instance, whole
 from .._core import GazecoreError
-from .._detection import Detection
-from .._types import instance, whole
+from .._data.detection import Detection
+from ..measures import _main_sequence
 from ._axes import axes, legend, plain_log, say
 from ._colours import INK, colours_of
 from ._series import law_curve, saccade_lines, typical_saccade

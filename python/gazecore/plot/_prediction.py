@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.checks import Floats, instance, within
 from .._core import GazecoreError
-from .._prediction_errors import later
-from .._recording import Recording
-from .._stream import Steps
-from .._types import Floats, instance, within
+from .._data.recording import Recording
+from .._live.stream import Steps
+from .._prediction.errors import later
 from ._axes import axes, legend, plain_log, say
 from ._colours import GREY, colours_of
 

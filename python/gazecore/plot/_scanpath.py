@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._attention import attention_regions
+from .._base.checks import flag, instance
 from .._core import GazecoreError
-from .._detection import Detection
-from .._types import flag, instance
+from .._data.detection import Detection
+from ..measures._attention import attention_regions
 from ._axes import axes, block_rows, say
 from ._colours import INK, colours_of
 from ._picture import read_picture

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from .._base.checks import Columns, Floats
 from .._core import GazecoreError
-from .._events import axes_of
-from .._placement import Placement
-from .._types import Columns, Floats
+from .._data.events import axes_of
+from .._data.placement import Placement
 from ._series import ARTEFACTS
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from .._detection import Detection
-    from .._recording import Recording
+    from .._data.detection import Detection
+    from .._data.recording import Recording
 
 Box: TypeAlias = tuple[float, float, float, float]  # the least and greatest x, then y
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._types import Columns, Floats, Indices
+from .._base.checks import Columns, Floats, Indices
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from .._main_sequence import MainSequence
-    from .._recording import Recording
+    from .._data.recording import Recording
+    from ..measures._main_sequence import MainSequence
 
 ARTEFACTS = ("lost", "blink", "noise")  # whose positions say nothing, and so set no scale
 _FIT_MARGIN_S = 0.008 + 1e-6  # as in the core's fit_saccades, with its slack for rounding

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._detection import Detection
-from .._types import Floats, Indices, instance
+from .._base.checks import Floats, Indices, instance
+from .._data.detection import Detection
 from ._axes import axes, block_rows, legend, say
 from ._colours import BLUE, INK, colours_of
 from ._series import ARTEFACTS, block_shifts

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from .._base.checks import Floats, instance
 from .._core import GazecoreError
-from .._detect import detect
-from .._fitting import raw_scale
-from .._recording import Recording
-from .._simulate import simulate
-from .._types import Floats, instance
+from .._data.recording import Recording
+from .._detect.methods import detect
+from .._training.boosting import raw_scale
 from ._fields import Draw, rounded
 from ._settings import Noise, Settings, Tracker
+from ._simulate import simulate
 
 if TYPE_CHECKING:
     import polars as pl

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, Self, TypeVar
 
+from .._base.checks import instance, one_of
 from .._core import GazecoreError
-from .._types import instance, one_of
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
+from .._base.checks import one_of, whole
 from .._core import GazecoreError
-from .._types import one_of, whole
 from ._fields import Draw, Group, limited, number
 
 MOVEMENTS = ("fixation", "saccade", "pursuit")
@@ -177,7 +177,7 @@ class Settings(Group):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Settings:
         """Read a TOML file."""
-        from .._files import read_text
+        from .._base.files import read_text
         from ..io._dispatch import blaming
 
         with blaming(path):

@@ -1,0 +1,1 @@
+"""What every other folder needs: errors, checks, settings, text and safe files."""

@@ -1,0 +1,1 @@
+"""Recordings, screens and detections."""

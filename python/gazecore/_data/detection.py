@@ -1,0 +1,130 @@
+"""A recording's labels, and the tables that follow from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.checks import Labels, instance, read_only
+from .._core import GazecoreError
+from .events import event_table, sample_table
+from .recording import Recording
+
+if TYPE_CHECKING:
+    import polars as pl
+    from numpy.typing import ArrayLike, NDArray
+
+NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
+UNLABELLED = frozenset({"undefined", ""})
+SKIPPED = UNLABELLED | {"lost"}  # in training
+
+
+class Detection:
+    """A label for each sample of a recording, as `detect` returns it.
+
+    Make one yourself to measure labels from elsewhere. They are codes that index `names`, or
+    strings; strings that are not among `names` are added to them.
+
+    >>> gaze = Recording([0, 0.01, 0.02], [0, 0, 3], [0, 0, 4])
+    >>> Detection(gaze, ["fixation", "fixation", "saccade"]).events["amplitude_deg"].to_list()
+    [0.0, 5.0]
+    """
+
+    def __init__(self, gaze: Recording, labels: ArrayLike, names: Sequence[str] = NAMES) -> None:
+        self._gaze = instance("gaze", gaze, Recording)
+        codes, self._names = encode(labels, names)
+        if len(codes) != len(gaze):
+            raise GazecoreError(f"got {len(codes)} labels for {len(gaze)} samples")
+        self._labels = read_only(codes)
+        self._settings: dict[str, Any] = {}
+        self._confidence: NDArray[np.float32] | None = None
+
+    @property
+    def gaze(self) -> Recording:
+        return self._gaze
+
+    @property
+    def labels(self) -> Labels:
+        """One code per sample, which indexes `names`."""
+        return self._labels
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._names
+
+    @property
+    def confidence(self) -> NDArray[np.float32] | None:
+        """The ferns' probability of each sample's label; None for other methods."""
+        return self._confidence
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The method and every setting that it used, as `detect` takes them."""
+        return dict(self._settings)
+
+    @cached_property
+    def events(self) -> pl.DataFrame:
+        """One row for each run of equal labels, with positions and saccade kinematics."""
+        return event_table(self._gaze, self._labels, self._names, confidence=self._confidence)
+
+    def _events(self, grid: bool) -> pl.DataFrame:
+        """The event table, with its saccades fitted from Metodiev's grid if asked."""
+        if not grid:
+            return self.events
+        return event_table(
+            self._gaze, self._labels, self._names, grid=True, confidence=self._confidence
+        )
+
+    def _as_fixation(self, *names: str) -> Labels:
+        """The core's code of fixation for the samples of these names, and of loss for the rest."""
+        codes = [NAMES.index("fixation" if name in names else "lost") for name in self._names]
+        return np.array(codes, np.uint8)[self._labels]
+
+    @cached_property
+    def samples(self) -> pl.DataFrame:
+        """One row for each sample, with its position, speed and label."""
+        return sample_table(self._gaze, self._labels, self._names)
+
+    def __repr__(self) -> str:
+        counts = np.bincount(self._labels, minlength=len(self._names))
+        parts = [
+            f"{name}={count}" for name, count in zip(self._names, counts, strict=True) if count
+        ]
+        return f"Detection(samples: {', '.join(parts) or 'none'})"
+
+
+def encode(
+    labels: ArrayLike | Detection, names: Sequence[str] = NAMES
+) -> tuple[Labels, tuple[str, ...]]:
+    """Labels, given as codes or as strings, as codes with their names."""
+    if isinstance(labels, Detection):
+        return labels.labels, labels.names
+    try:
+        values, names = np.asarray(labels), tuple(names)
+    except ValueError:
+        raise GazecoreError("labels must be one name or code for each sample") from None
+    if values.ndim != 1:
+        raise GazecoreError(f"labels must be one-dimensional, got shape {values.shape}")
+    if values.dtype.kind in "UOT":
+        import polars as pl
+
+        if values.dtype.kind != "U":  # None and NaN are how tables leave a label out
+            values = values.astype(object)
+            values[(values != values) | (values == None)] = ""  # noqa: E711
+        strings = pl.Series(values.astype(str), dtype=pl.String)
+        found = strings.unique().sort().to_numpy()
+        values = strings.cast(pl.Enum(found)).to_physical().to_numpy()
+        names += tuple(name for name in found.tolist() if name not in names)
+        values = np.array([names.index(name) for name in found], np.intp)[values]
+    if len(set(names)) != len(names) or not all(isinstance(name, str) for name in names):
+        raise GazecoreError(f"label names must be distinct strings, got {names!r}")
+    if len(names) > 256:
+        raise GazecoreError(f"there can be at most 256 kinds of label, got {len(names)}")
+    if len(values) and (
+        values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= len(names)
+    ):
+        raise GazecoreError(f"labels must be names, or whole numbers from 0 to {len(names) - 1}")
+    return np.ascontiguousarray(values, np.uint8), names

@@ -1,0 +1,121 @@
+"""The event table and the sample table."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._base.tables import block_columns, spelled, table
+from .signal import velocity
+
+if TYPE_CHECKING:
+    import polars as pl
+    from numpy.typing import NDArray
+
+    from .._base.checks import Columns, Floats, Indices, Labels
+    from .recording import Recording
+
+# One step of the 240 Hz tracker of Böhme et al. Measured over less, speed is mostly noise.
+SPEED_WINDOW_S = 1 / 240
+
+
+def event_table(
+    gaze: Recording,
+    labels: Labels,
+    names: tuple[str, ...],
+    *,
+    grid: bool = False,
+    confidence: NDArray[np.float32] | None = None,
+) -> pl.DataFrame:
+    def codes(*wanted: str) -> list[int]:
+        return [code for code, name in enumerate(names) if name in wanted]
+
+    axes = axes_of(gaze)
+    # Raw gaze has nothing in degrees, and so gets the same columns with nothing in them.
+    x, y = axes["deg"] = axes.get("deg") or (np.full(len(gaze), np.nan),) * 2
+    events = _core.Events(gaze._view(x, y), labels)
+    runs = events.columns()
+    start, stop = runs["start"], runs["stop"]
+    motion = events.motion(codes("saccade", "pso"), SPEED_WINDOW_S)
+
+    measures: dict[str, Floats] = {}
+    for unit in sorted(axes, key=lambda unit: unit != "deg"):
+        x, y = axes[unit]
+        measures[f"x_{unit}"], measures[f"y_{unit}"] = _core.centroids(
+            gaze._view(x, y), start, stop
+        )
+        for end, index in (("start", motion["first"]), ("end", stop - 1)):
+            measures[f"{end}_x_{unit}"], measures[f"{end}_y_{unit}"] = x[index], y[index]
+    measures["amplitude_deg"] = motion["amplitude"]
+    measures["direction_deg"] = motion["direction"]
+    measures["peak_velocity_deg_s"] = motion["peak_speed"]
+    unseen = np.flatnonzero(np.array([name in ("lost", "blink") for name in names])[runs["label"]])
+    for values in measures.values():
+        values[unseen] = np.nan  # what a tracker reports under the lid is no position
+
+    measures["confidence"] = np.full(len(start), np.nan)
+    if confidence is not None and len(start):
+        measures["confidence"] = np.add.reduceat(confidence, start) / (stop - start)
+
+    saccade = [*codes("saccade"), -1][0] if gaze.unit != "raw" else -1
+    return table(
+        {
+            "label": spelled(runs["label"], names),
+            **span_columns(gaze, runs["block"], start, stop, runs["onset_s"], runs["offset_s"]),
+            **measures,
+            **fit_columns(events.fit(saccade, grid), runs["label"].astype(int) == saccade),
+        }
+    )
+
+
+def span_columns(
+    gaze: Recording, block: Indices, start: Indices, stop: Indices, onset: Floats, offset: Floats
+) -> dict[str, NDArray[Any] | pl.Series]:
+    return {
+        **block_columns(gaze, block),
+        "start": start,
+        "stop": stop,
+        "onset_s": onset,
+        "offset_s": offset,
+        "duration_s": offset - onset,
+    }
+
+
+def fit_columns(fits: Columns, fitted: NDArray[np.bool_]) -> dict[str, NDArray[Any] | pl.Series]:
+    """Spread fits over the rows that were `fitted`. A failed fit has a status and no figures."""
+    status = np.full(len(fitted), len(_core.FIT_STATUSES))
+    status[fitted] = fits["status"]
+    statuses = spelled(status, (*_core.FIT_STATUSES, None))
+    converged = _core.FIT_STATUSES.index("converged")
+    columns: dict[str, NDArray[Any] | pl.Series] = {}
+    for name, key in (
+        ("fit_amplitude_deg", "amplitude"),
+        ("fit_peak_velocity_deg_s", "peak_velocity"),
+        ("fit_duration_s", "duration"),
+        ("fit_peak_time_s", "t0"),
+        ("fit_rsd_deg", "rsd"),
+    ):
+        columns[name] = values = np.full(len(fitted), np.nan)
+        values[status == converged] = fits[key][fits["status"] == converged]
+    return columns | {"fit_converged": statuses == "converged", "fit_status": statuses}
+
+
+def sample_table(gaze: Recording, labels: Labels, names: tuple[str, ...]) -> pl.DataFrame:
+    sizes = np.diff(gaze._edges)
+    columns = {"time_s": gaze.t, **block_columns(gaze, np.repeat(np.arange(len(sizes)), sizes))}
+    for unit, (x, y) in axes_of(gaze).items():
+        columns |= {f"x_{unit}": x, f"y_{unit}": y}
+    if gaze.unit != "raw":
+        vx, vy = velocity(gaze)
+        columns["speed_deg_s"] = np.hypot(vx, vy, out=vx)
+    if gaze.pupil is not None:
+        columns["pupil"] = gaze.pupil
+    return table(columns | {"label": spelled(labels, names)})
+
+
+def axes_of(gaze: Recording) -> dict[str, tuple[Floats, Floats]]:
+    """Positions in the recording's own unit, and in degrees if it has a scale."""
+    axes: dict[str, tuple[Floats, Floats]] = {gaze.unit: (gaze.x, gaze.y)}
+    return axes if gaze.unit == "raw" else axes | {"deg": gaze.degrees()}

@@ -1,0 +1,132 @@
+"""The geometry that turns pixels and fractions of a screen into degrees."""
+
+from dataclasses import asdict, dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import UNITS, Floats, Unit, positive
+from .._core import GazecoreError
+
+GazeUnit: TypeAlias = Unit | Literal["href"]
+
+GAZE_UNITS: tuple[GazeUnit, ...] = (*UNITS, "href")
+HREF_DISTANCE = 15_000.0  # from the eye to EyeLink's head-referenced plane, in the plane's units
+_OPTIONS = {"px": "--screen-px", "cm": "--screen-cm", "distance_cm": "--distance-cm"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Screen:
+    """A flat screen that faces the eye.
+
+    Give its size in pixels and in centimetres (width, height) with the viewing distance, or plain
+    `px_per_deg`: one number, or one for each axis. For a head-worn scene camera, `deg` is the
+    field of view (width, height).
+
+    >>> Screen(px=(1024, 768), cm=(38, 30), distance_cm=67).cm
+    (38.0, 30.0)
+    """
+
+    px: tuple[float, float] | None = None
+    cm: tuple[float, float] | None = None
+    distance_cm: float | None = None
+    px_per_deg: float | tuple[float, float] | None = None
+    deg: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        others = (self.cm, self.distance_cm, self.px_per_deg)
+        if self.deg is not None and any(value is not None for value in others):
+            raise GazecoreError("deg takes the place of cm, distance_cm and px_per_deg")
+        if self.px_per_deg is not None and (self.cm is not None or self.distance_cm is not None):
+            raise GazecoreError("give either px_per_deg, or cm and distance_cm, but not both")
+        if isinstance(self.distance_cm, list | tuple | np.ndarray):
+            raise GazecoreError("a distance per sample goes to Recording(distance_cm=...)")
+        for name in ("px", "cm", "distance_cm", "px_per_deg", "deg"):
+            if (value := getattr(self, name)) is not None:
+                single = name == "distance_cm" or (name == "px_per_deg" and np.isscalar(value))
+                object.__setattr__(self, name, (positive if single else _pair)(name, value))
+
+
+def merged(given: Screen | None, stated: Screen | None, *, distances: bool) -> Screen | None:
+    """The user's geometry, completed from the file's. `distances`: there is one for each sample."""
+    if given is None and not distances:
+        return stated
+    ours, theirs = (asdict(screen or Screen()) for screen in (given, stated))
+    # Of the ways to state the scale, the user's shuts out the file's.
+    ways = [("cm", "distance_cm"), ("px_per_deg",), ("deg",)]
+    way = next((way for way in ways if any(ours[name] for name in way)), None)
+    usable = ("px", *(way or ways[0])) if way or distances else tuple(theirs)
+    fields = {name: ours[name] or theirs[name] for name in usable}
+    return Screen(**fields) if any(fields.values()) else given
+
+
+def _pair(name: str, value: object) -> tuple[float, float]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise GazecoreError(f"{name} must be a pair (width, height), got {value!r}")
+    return positive(name, value[0]), positive(name, value[1])
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What a recording's coordinates mean."""
+
+    unit: GazeUnit
+    screen: Screen | None
+    y_up: bool
+    centered: bool
+    corner: tuple[float, float] = (0.0, 0.0)  # the coordinates of the screen's first pixel
+
+    def degrees(self, x: Floats, y: Floats, distance_cm: Floats | None) -> tuple[Floats, Floats]:
+        if self.unit == "raw":
+            raise GazecoreError(
+                "gaze in 'raw' units has no known scale, so it yields nothing in degrees; "
+                "if it has one, say which with unit= (--unit)"
+            )
+        if self.unit == "deg":
+            return x, -y if self.y_up else y
+        return self._axis(x, 0, distance_cm), self._axis(y, 1, distance_cm)
+
+    def _axis(self, values: Floats, axis: int, distance_cm: Floats | None) -> Floats:
+        screen = self.screen or Screen()
+        sign = -1 if axis == 1 and self.y_up else 1
+        if self.unit == "href":
+            return _core.degrees(values, 0.0, sign, np.array([HREF_DISTANCE]))
+        # Pixel 0 is the middle of the first pixel, so the screen's middle is at (n - 1) / 2.
+        middle = 0.5 if self.unit == "norm" else (screen.px[axis] - 1) / 2 if screen.px else 0.0
+        center = 0.0 if self.centered else middle + self.corner[axis]
+
+        if screen.deg is not None:
+            if distance_cm is not None:
+                raise GazecoreError("a distance per sample needs the screen's cm, not deg")
+            size = (1, 1) if self.unit == "norm" else screen.px
+            if size is None:
+                raise self._lacks(["px"])
+            return (values - center) * (sign * screen.deg[axis] / size[axis])
+
+        if screen.px_per_deg is not None:
+            if distance_cm is not None:
+                raise GazecoreError("a distance per sample needs the screen's cm, not px_per_deg")
+            if self.unit == "norm" and screen.px is None:
+                raise self._lacks(["px"])
+            pixels = screen.px[axis] if self.unit == "norm" and screen.px else 1
+            return (values - center) * (sign * pixels / np.resize(screen.px_per_deg, 2)[axis])  # type: ignore[no-any-return]
+
+        units = (1, 1) if self.unit == "norm" else screen.px
+        distance = screen.distance_cm if distance_cm is None else distance_cm
+        if units is None or screen.cm is None or distance is None:
+            given = {"px": units, "cm": screen.cm, "distance_cm": distance}
+            raise self._lacks([name for name, value in given.items() if value is None])
+        cm_per_unit = sign * screen.cm[axis] / units[axis]
+        return _core.degrees(values, center, cm_per_unit, np.atleast_1d(distance))
+
+    def _lacks(self, names: list[str]) -> GazecoreError:
+        what = "pixels" if self.unit == "px" else "fractions of the screen"
+        return GazecoreError(
+            f"gaze is in {what}, and degrees need the screen geometry: give "
+            f"screen=Screen({', '.join(f'{name}=...' for name in names)}) "
+            f"({' '.join(_OPTIONS[name] for name in names)})"
+            + (", or px_per_deg= (--px-per-deg)" if "cm" in names and self.unit == "px" else "")
+            + (", or a scene camera's field of view as deg= (--screen-deg)" * ("cm" in names))
+        )

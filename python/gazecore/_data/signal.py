@@ -1,0 +1,91 @@
+"""Velocity, resampling and the filling of gaps."""
+
+from typing import Literal
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import Floats, instance, one_of, positive, whole
+from .._core import GazecoreError
+from .recording import Recording
+
+
+def velocity(
+    gaze: Recording,
+    method: Literal["difference", "five_point", "savgol"] = "five_point",
+    *,
+    window_s: float | None = None,
+    order: int | None = None,
+) -> tuple[Floats, Floats]:
+    """Velocity along x and y in degrees per second, from the real stamps.
+
+    "difference" is the step that arrives at each sample, "five_point" is Engbert and Kliegl's
+    stencil, and "savgol" is the slope of a polynomial (`order` 1 to 4, default 2) fitted over
+    `window_s` (default 0.02). None reaches across loss or a block's edge.
+
+    >>> velocity(Recording([0, 0.01, 0.03], [0, 1, 3], [0, 0, 0]), "difference")[0].round(6)
+    array([ nan, 100., 100.])
+    """
+    one_of("method", method, ("difference", "five_point", "savgol"))
+    view = instance("gaze", gaze, Recording)._view(*gaze.degrees())
+    if method == "savgol":
+        return _core.velocity_savgol(
+            view,
+            0.02 if window_s is None else positive("window_s", window_s),
+            2 if order is None else whole("order", order, 1, 4),
+        )
+    if window_s is not None or order is not None:
+        raise GazecoreError(f"window_s and order belong to 'savgol', not to {method!r}")
+    if method == "difference":
+        return _core.velocity_difference(view)
+    return _core.velocity_five_point(view)
+
+
+def resample(
+    gaze: Recording, rate_hz: float, *, method: Literal["linear", "mean"] = "linear"
+) -> Recording:
+    """The recording on an even grid that starts anew with each block.
+
+    "linear" interpolates, and is lost wherever a neighbour is. "mean" averages the tracked samples
+    within half a new period, which lowers the noise when the rate goes down.
+
+    >>> resample(Recording([0, 0.02], [0, 2], [0, 0]), 100).x
+    array([0., 1., 2.])
+    """
+    instance("gaze", gaze, Recording)
+    rate_hz = positive("rate_hz", rate_hz)
+    mean = one_of("method", method, ("linear", "mean")) == "mean"
+    t, x, y, edges = _core.resample(gaze._view(gaze.x, gaze.y), rate_hz, mean)
+    others = {
+        name: _core.resample(gaze._view(values, values), rate_hz, mean)[1]
+        for name, values in (("distance", gaze.distance_cm), ("pupil", gaze.pupil))
+        if values is not None
+    }
+    # A message keeps its place within its block.
+    moved = np.ceil(np.interp(gaze._messages["sample"], gaze._edges, edges)).astype(np.intp)
+    return gaze._replace(
+        t=t,
+        x=x,
+        y=y,
+        edges=edges,
+        period_s=1 / rate_hz,
+        rows=None,
+        labels=None,
+        messages=gaze._messages | {"sample": moved},
+        **others,
+    )
+
+
+def fill_gaps(gaze: Recording, max_s: float) -> Recording:
+    """The recording with each run of loss up to `max_s` bridged by a straight line.
+
+    A single lost sample ends a fixation, so use this on trackers that flicker.
+
+    >>> fill_gaps(Recording([0, 0.01, 0.02], [0, None, 2], [0, None, 0]), 0.05).x
+    array([0., 1., 2.])
+    """
+    view = instance("gaze", gaze, Recording)._view(gaze.x, gaze.y)
+    x, y, filled = _core.fill_gaps(view, positive("max_s", max_s, or_zero=True))
+    bridged = gaze._replace(x=x, y=y)
+    bridged._count({"filled_samples": filled})
+    return bridged

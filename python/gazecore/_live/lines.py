@@ -1,0 +1,208 @@
+"""Samples from lines of text as they arrive: delimited rows, or JSON objects."""
+
+import csv
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from .._base.checks import UNITS, Floats, Unit
+from .._base.source import Source
+from .._base.text import Text
+from .._core import GazecoreError
+from .._data.screen import Frame
+from ..io._options import MISSING, TICKS_PER_SECOND, Options, split_marks
+from ..io._table.names import candidates, listed, locate, parse
+from ..io._table.numbers import looks_numeric
+
+_PATIENCE = 20  # lines in a row that may be no sample
+_MOST_WARNINGS = 5
+_CHECKED_AFTER = 25  # samples
+
+
+@dataclass(frozen=True)
+class _Layout:
+    names: Sequence[str]  # the keys of JSON, the header, or as many blanks as a row has cells
+    columns: Sequence[int]  # of time, x and y
+    delimiter: str | None  # None for JSON
+    ticks: int  # of time, to a second
+    frame: Frame
+
+
+class LiveReader:
+    """Gives seconds and degrees for each piece of input, without waiting for the next."""
+
+    def __init__(self, options: Options, rate_hz: float, warn: Callable[[str], object]) -> None:
+        self._options, self._rate_hz, self._warn = options, rate_hz, warn
+        words, self._lost_numbers = split_marks(options.missing)
+        self._lost_words = MISSING | words
+        self._layout: _Layout | None = None
+        self._early: list[tuple[float, float, float]] = []
+        self._line = self._failures = 0
+        self.skipped = 0
+        self.plausible = False  # the first samples fit the rate and the units
+
+    def read(self, pieces: Iterator[bytes]) -> Iterator[tuple[Floats, Floats, Floats]]:
+        text, cause = Text(Source(pieces), self._options.encoding), None
+        for chunk in text.as_it_comes():
+            rows = []
+            for line in chunk.decode().split("\n")[:-1]:
+                self._line += 1
+                try:
+                    row = self._sample(line)
+                except ValueError as error:
+                    self._skip(complaint := f"line {self._line}: {error}")
+                    cause = complaint if self._failures == 1 else cause
+                    if self._failures >= _PATIENCE:
+                        break
+                else:
+                    rows += [row] if row else []
+            if rows and self._layout:
+                self._check(rows, self._layout)
+                t, x, y = np.array(rows).T.copy()
+                yield t, *self._layout.frame.degrees(x, y, None)
+            if self._failures >= _PATIENCE:
+                raise GazecoreError(f"{_PATIENCE} lines in a row are not samples; {cause}")
+        if cause and not self._early:
+            raise GazecoreError(f"no line is a sample; {cause}")
+        if self._layout and len(self._early) < _CHECKED_AFTER:
+            self._check_early(self._layout)
+
+    def _skip(self, cause: str) -> None:
+        self.skipped += 1
+        self._failures += 1
+        if self.skipped <= _MOST_WARNINGS:
+            self._warn(f"skipped {cause}")
+
+    def _sample(self, line: str) -> tuple[float, float, float] | None:
+        if not line.strip(' \t,;|"') or line.lstrip().startswith("#"):
+            return None
+        if self._layout is None:
+            self._layout = self._find_layout(line)
+        layout = self._layout
+        if layout.delimiter is None:
+            record = _record(line)
+            cells = [record.get(name) for name in layout.names]
+        else:
+            cells = _cells(line, layout.delimiter)
+            if cells == layout.names:
+                return None
+            if len(cells) != len(layout.names) and (
+                len(cells) <= max(layout.columns) or any(cells[len(layout.names) :])
+            ):
+                raise ValueError(f"it has {len(cells)} cells, not {len(layout.names)}")
+        t, x, y = (self._number(cells[k]) for k in layout.columns)
+        if not math.isfinite(t):
+            raise ValueError("it has no time")
+        self._failures = 0
+        if x in self._lost_numbers or y in self._lost_numbers:
+            x = y = math.nan
+        return t / layout.ticks, x, y
+
+    def _number(self, cell: object) -> float:
+        text = "" if cell is None else str(cell).replace("−", "-")
+        if text.lower() in self._lost_words:
+            return math.nan
+        try:
+            if "_" in text or (self._options.decimal == "," and "." in text):
+                raise ValueError
+            return float(text if self._options.decimal == "." else text.replace(",", "."))
+        except ValueError:
+            raise ValueError(f"{text[:40]!r} is not a number") from None
+
+    def _find_layout(self, line: str) -> _Layout:
+        options, delimiter = self._options, None
+        if line.lstrip().startswith("{"):
+            names = list(_record(line))
+        else:
+            delimiter = options.delimiter or next((d for d in "\t;|," if d in line), " ")
+            names = _cells(line, delimiter)
+            if any(map(looks_numeric, names)):
+                names = [""] * len(names)
+        given = {"time": options.time, "x": options.x, "y": options.y}
+        columns = [_column(names, role, given[role], k) for k, role in enumerate(given)]
+        if len(set(columns)) < 3:
+            raise ValueError("time, x and y must be different columns")
+        time_unit, *units = (parse(names[k]).unit for k in columns)
+        stated = {options.unit} if options.unit else set(units) - {None}
+        if len(stated) > 1 or not stated <= {*UNITS, options.unit}:
+            raise ValueError("the units of x and y cannot be used; give --unit")
+        unit = cast(Unit, next(iter(stated), "px" if options.screen else "deg"))
+        if not stated:
+            self._warn(f"x and y are taken to be in {unit}; --unit says otherwise")
+        ticks = {str(name): count for name, count in TICKS_PER_SECOND.items()}
+        return _Layout(
+            names,
+            columns,
+            delimiter,
+            ticks.get(options.time_unit or time_unit or "s", 1),
+            # Raw gaze goes to its model as it is.
+            Frame(
+                "deg" if unit == "raw" else unit,
+                options.screen,
+                bool(options.y_up),
+                options.centered,
+            ),
+        )
+
+    def _check(self, rows: list[tuple[float, float, float]], layout: _Layout) -> None:
+        if len(self._early) < _CHECKED_AFTER:
+            self._early += rows[: _CHECKED_AFTER - len(self._early)]
+            if len(self._early) == _CHECKED_AFTER:
+                self._check_early(layout)
+
+    def _check_early(self, layout: _Layout) -> None:
+        """A wrong unit would give labels that look like any others."""
+        if len(self._early) < 5:
+            return
+        t, x, y = np.array(self._early).T
+        steps = np.diff(t)
+        # The mean allows for stamps that come in bursts, and the median for a pause.
+        periods = np.array([steps.mean(), np.median(steps)]) * self._rate_hz
+        if not np.any((periods > 0.6) & (periods < 1.6)):
+            raise GazecoreError(
+                f"the stamps are {np.median(steps):g} s apart, which does not fit "
+                f"{self._rate_hz:g} Hz; check --rate-hz and --time-unit"
+            )
+        in_degrees = layout.frame.unit == "deg" and self._options.unit is None
+        if in_degrees and np.mean((np.abs(x) > 180) | (np.abs(y) > 180)) > 0.5:
+            raise GazecoreError("gaze is too large for degrees; give --unit and the screen's flags")
+        self.plausible = True
+
+
+def _record(line: str) -> dict[str, Any]:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        record = None
+    if not isinstance(record, dict):
+        raise ValueError("it is not a JSON object")
+    return record
+
+
+def _cells(line: str, delimiter: str) -> list[Any]:
+    if delimiter == " ":
+        return [cell.strip('"') for cell in line.split()]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(str(error)) from None
+    return [cell.strip() for cell in cells]
+
+
+def _column(names: Sequence[str], role: str, given: str | int | None, usual: int) -> int:
+    if given is not None:
+        return locate(names, given, role)
+    if not any(names):
+        if len(names) != 3:
+            raise ValueError(
+                f"it has {len(names)} cells and no header; give --{role} as a position"
+            )
+        return usual
+    if len(found := candidates(names, role)) != 1:
+        how_many = "several columns" if found else "no column"
+        raise ValueError(f"it has {how_many} for {role} among {listed(names)}; give --{role}")
+    return found[0]

@@ -1,0 +1,77 @@
+"""The tables that `gazecore predict` writes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.progress import with_bar
+from .._base.tables import spelled, table
+from .._data.recording import Recording
+from .._detect.model import Model
+from .._live.stream import Predictor
+from .._video.saliency import as_frames
+from .errors import gaze_errors, later, target_errors
+from .replay import Stimulus, streamed
+from .targets import guesses, saccades_of
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from .._base.checks import Floats
+    from .._video.overlay import Track
+
+TABLES = ("candidates.csv", "targets.csv", "target_errors.csv", "predictions.csv", "errors.csv")
+PREDICTORS: tuple[Predictor, ...] = ("adaptive", "boehme", "hold", "linear", "kalman")
+
+
+def tables(
+    gaze: Recording, stimulus: Stimulus | None, model: Model | None, horizon_s: float
+) -> dict[str, pl.DataFrame]:
+    candidates = stimulus.candidates if stimulus else None
+    tracks = {
+        name: streamed(gaze, candidates, model, horizon_s, name)
+        for name in with_bar(PREDICTORS, "Predicting", len(PREDICTORS), None)
+    }
+    own = tracks["adaptive"]
+    truth = later(own.t, own.x, own.y, gaze.blocks, horizon_s)
+    predicted = {
+        str(name): (track.predicted_x, track.predicted_y) for name, track in tracks.items()
+    }
+    samples: dict[str, Floats | pl.Series] = {
+        "time_s": own.t,
+        "x_deg": own.x,
+        "y_deg": own.y,
+        "label": spelled(own.labels, own.names),
+        "predicted_x_deg": own.predicted_x,
+        "predicted_y_deg": own.predicted_y,
+        "error_deg": np.hypot(own.predicted_x - truth[0], own.predicted_y - truth[1]),
+        "landing_x_deg": own.landing_x,
+        "landing_y_deg": own.landing_y,
+    }
+    return (_target_tables(gaze, stimulus, own) if stimulus else {}) | {
+        "predictions.csv": table(samples),
+        "errors.csv": gaze_errors(truth, predicted, own.labels, own.names),
+    }
+
+
+def _target_tables(gaze: Recording, stimulus: Stimulus, track: Track) -> dict[str, pl.DataFrame]:
+    every = saccades_of(gaze)
+    onset_s = gaze.t[every.start]
+    shown = (onset_s >= stimulus.span_s[0]) & (onset_s < stimulus.span_s[1])
+    saccades = replace(
+        every, start=every.start[shown], fired=every.fired[shown], stop=every.stop[shown]
+    )
+    found = guesses(saccades, as_frames(stimulus.candidates), stimulus.placement.corners())
+    found["stream_fired"] = track.landing_x[saccades.fired], track.landing_y[saccades.fired]
+    columns = saccades.columns()
+    each = {
+        f"{name}_{axis}_deg": at[k] for name, at in found.items() for k, axis in enumerate("xy")
+    }
+    return {
+        "candidates.csv": stimulus.candidates,
+        "targets.csv": table(columns | each),
+        "target_errors.csv": target_errors(columns, found),
+    }

@@ -1,0 +1,131 @@
+"""What the report's script draws."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..io._table.names import printable
+from ..plot._colours import colours_of
+from ..plot._scene import HEAT_COLOURS, UNIT_NAMES, fixations_of, scene_of
+from ..plot._series import (
+    ARTEFACTS,
+    block_shifts,
+    duration_counts,
+    law_curve,
+    saccade_lines,
+    typical_saccade,
+)
+from .packing import packed
+
+if TYPE_CHECKING:
+    from .._base.checks import Floats
+    from .._data.recording import Recording
+    from .._study.one_file import Analysis
+
+TIME_STEP_S, STEP_DEG = 1e-6, 1e-3
+MOST_MESSAGES, MOST_CHARACTERS = 20_000, 300
+_EVENT_STEPS = {
+    "start": 1,
+    "block": 1,
+    "duration_s": TIME_STEP_S,
+    "amplitude_deg": STEP_DEG,
+    "peak_velocity_deg_s": 0.01,
+    "confidence": 1e-3,
+    "fit_amplitude_deg": STEP_DEG,
+    "fit_peak_velocity_deg_s": 0.01,
+    "fit_rsd_deg": STEP_DEG,
+}
+
+
+def report_data(analysis: Analysis, picture: tuple[int, int] | None) -> dict[str, Any]:
+    """Times count from the first sample, with blocks whose clocks restart laid end to end."""
+    found, gaze = analysis.found, analysis.found.gaze
+    x, y = gaze._positions()
+    step = _fine_step(x, y) if gaze.unit == "raw" else STEP_DEG
+    origin_s = float(gaze.t[0]) if len(gaze) else 0.0
+    shifts = block_shifts(gaze)
+    t = gaze.t - origin_s
+    if shifts.any():
+        t += np.repeat(shifts, np.diff(gaze._edges))
+    edges, counts = duration_counts(analysis.events, [n for n in found.names if n != "lost"])
+    curve = law_curve(analysis.main_sequence, analysis.events["fit_amplitude_deg"].to_numpy())
+    return {
+        "raw": gaze.unit == "raw",
+        "origin_s": origin_s,
+        "period_s": gaze._period_s or 1e-3,
+        "names": [printable(name) for name in found.names],
+        "colours": list(colours_of(found.names).values()),
+        "artefacts": [name in ARTEFACTS for name in found.names],
+        "samples": {"t": packed(t, TIME_STEP_S), "x": packed(x, step), "y": packed(y, step)},
+        "blocks": {
+            "edges": packed(gaze._edges),
+            "shift_s": packed(shifts, TIME_STEP_S),
+            "names": gaze.block_names and [printable(name) for name in gaze.block_names],
+        },
+        **_events(analysis, step),
+        "messages": _messages(gaze, t),
+        "scene": _scene(analysis, picture),
+        "law": curve and {"x": curve[0].tolist(), "y": curve[1].tolist(), "formula": curve[2]},
+        "durations": {
+            "edges": edges.tolist(),
+            "counts": [[found.names.index(name), c.tolist()] for name, c in counts.items()],
+        },
+    }
+
+
+def _fine_step(x: Floats, y: Floats) -> float:
+    """A power of ten, at most 1/10,000 of the range that holds most of the gaze."""
+    stride = len(x) // 10_000 + 1
+    some = np.array([x[::stride], y[::stride]])
+    some = some[:, ~np.isnan(some[0])]
+    span = float(np.ptp(np.percentile(some, [1, 99], axis=1), axis=0).max()) if some.size else 0.0
+    return 10.0 ** (math.floor(math.log10(span or 1)) - 4)
+
+
+def _events(analysis: Analysis, step: float) -> dict[str, Any]:
+    events, found = analysis.events, analysis.found
+    columns = {name: packed(events[name].to_numpy(), own) for name, own in _EVENT_STEPS.items()}
+    columns["label"] = packed(found.labels[events["start"].to_numpy()])
+    chosen = events["label"] == "saccade"
+    saccades = events.filter(chosen)
+    steps = {"first": 1, "last": 1, "x": step, "y": step, "dx": 1e-5, "dy": 1e-5}
+    lines = {
+        name: packed(v, steps[name]) for name, v in saccade_lines(found.gaze, saccades).items()
+    }
+    peak_s = saccades["fit_peak_time_s"].to_numpy() - saccades["onset_s"].to_numpy()
+    lines["peak_s"] = packed(peak_s, TIME_STEP_S)
+    lines["event"] = packed(np.flatnonzero(chosen.to_numpy()))
+    return {"events": columns, "saccades": lines, "typical_saccade": typical_saccade(saccades)}
+
+
+def _messages(gaze: Recording, t: Floats) -> dict[str, Any]:
+    """A message is placed from the nearer of its two samples, whose block may be shifted."""
+    messages = {name: values[:MOST_MESSAGES] for name, values in gaze._messages.items()}
+    if not len(gaze):
+        return {"t": packed([]), "text": []}
+    before, after = (np.clip(messages["sample"] + k, 0, len(t) - 1) for k in (-1, 0))
+    early, late = (messages["time_s"] - gaze.t[sample] for sample in (before, after))
+    times = np.where(np.abs(early) < np.abs(late), t[before] + early, t[after] + late)
+    order = np.argsort(times := np.where(np.isfinite(times), times, t[after]), kind="stable")
+    texts = [printable(text[:MOST_CHARACTERS]) for text in messages["text"][order]]
+    return {"t": packed(times[order], TIME_STEP_S), "text": texts}
+
+
+def _scene(analysis: Analysis, picture: tuple[int, int] | None) -> dict[str, Any]:
+    regions = fixations_of(analysis.events) if analysis.regions is None else analysis.regions
+    scene = scene_of(analysis.found, regions, picture=picture)
+    fine = (scene.box[1] - scene.box[0]) / 10_000
+    steps = {"x": fine, "y": fine, "dwell_s": 1e-3}
+    return {
+        "unit": UNIT_NAMES[scene.unit],
+        "box": scene.box,
+        "y_up": scene.y_up,
+        "aspect": scene.aspect,
+        "columns": scene.heat.shape[1],
+        "heat": packed(scene.heat.ravel() * (255 / (scene.heat.max() or 1))),
+        "ramp": HEAT_COLOURS,
+        "stops": {name: packed(v, steps.get(name, 1)) for name, v in scene.stops.items()},
+    }

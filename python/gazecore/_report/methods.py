@@ -1,0 +1,200 @@
+"""A methods paragraph, written from the record of the run, with its references."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from .._base.words import counted
+from .._detect.model import Model
+from ..measures._attention import attention_regions
+
+if TYPE_CHECKING:
+    from .._study.one_file import Analysis
+
+Cite: TypeAlias = Callable[[str], str]
+
+# A work is given without a year where its text bears none.
+REFERENCES = {
+    "Agtzidis et al., 2016": (
+        "Agtzidis, I., Startsev, M., & Dorr, M. (2016). In the pursuit of (ground) truth: A "
+        "hand-labelling tool for eye movements recorded during dynamic scene viewing. IEEE Second "
+        "Workshop on Eye Tracking and Visualization (ETVIS), 65–68."
+    ),
+    "Andersson et al., 2017": (
+        "Andersson, R., Larsson, L., Holmqvist, K., Stridh, M., & Nyström, M. (2017). One "
+        "algorithm to rule them all? An evaluation and discussion of ten eye movement "
+        "event-detection algorithms. Behavior Research Methods, 49(2), 616–637."
+    ),
+    "Böhme et al.": (
+        "Böhme, M., Krause, C., Barth, E., & Martinetz, T. Eye movement predictions enhanced by "
+        "saccade detection."
+    ),
+    "Dorr et al., 2010": (
+        "Dorr, M., Martinetz, T., Gegenfurtner, K. R., & Barth, E. (2010). Variability of eye "
+        "movements when viewing dynamic natural scenes. Journal of Vision, 10(10), 28."
+    ),
+    "Duchowski": "Duchowski, A. T. 3D wavelet analysis of eye movements.",
+    "Engbert & Kliegl, 2003": (
+        "Engbert, R., & Kliegl, R. (2003). Microsaccades uncover the orientation of covert "
+        "attention. Vision Research, 43(9), 1035–1045."
+    ),
+    "Fuhl et al., 2018": (
+        "Fuhl, W., Santini, T., Kuebler, T., Castner, N., Rosenstiel, W., & Kasneci, E. (2018). "
+        "Eye movement simulation and detector creation to reduce laborious parameter adjustments."
+    ),
+    "Larsson et al., 2013": (
+        "Larsson, L., Nyström, M., & Stridh, M. (2013). Detection of saccades and postsaccadic "
+        "oscillations in the presence of smooth pursuit. IEEE Transactions on Biomedical "
+        "Engineering, 60(9), 2484–2493."
+    ),
+    "Metodiev, 2020": "Metodiev, K. (2020). A tool for estimating saccade kinematics.",
+    "Salvucci & Goldberg, 2000": (
+        "Salvucci, D. D., & Goldberg, J. H. (2000). Identifying fixations and saccades in "
+        "eye-tracking protocols. Proceedings of the Symposium on Eye Tracking Research and "
+        "Applications, 71–78."
+    ),
+    "Wang et al.": (
+        "Wang, Y., Chen, X., & Chen, Z. Towards region-of-attention analysis in eye tracking "
+        "protocols."
+    ),
+}
+_DETECTORS = {
+    "hysteresis": ("two velocity thresholds with hysteresis", "Böhme et al."),
+    "ivt": ("a velocity threshold, I-VT", "Salvucci & Goldberg, 2000"),
+    "idt": ("a dispersion threshold, I-DT", "Salvucci & Goldberg, 2000"),
+    "engbert": ("a velocity threshold relative to the noise", "Engbert & Kliegl, 2003"),
+    "wavelet": ("Haar wavelet analysis of the time series", "Duchowski"),
+    "wavelet3d": ("Haar wavelet analysis of gaze drawn into frames", "Duchowski"),
+}
+_SETTINGS = {
+    "high_deg_s": "upper threshold",
+    "low_deg_s": "lower threshold",
+    "window_s": "velocity window",
+    "min_noise_deg_s": "noise floor",
+    "factor": "multiple of the noise",
+    "pixel_deg": "pixel size",
+    "cell_deg": "cell size",
+    "min_pursuit_deg": "minimum pursuit distance",
+    "min_pursuit_deg_s": "minimum pursuit speed",
+}
+_UNITS = (("_deg_s", " °/s", 1), ("_deg", "°", 1), ("_hz", " Hz", 1), ("_s", " ms", 1000))
+_EYES = {"left": " of the left eye", "right": " of the right eye"}
+
+
+def methods(analysis: Analysis, record: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """The paragraph, and the works that it cites in alphabetical order."""
+    cited = set[str]()
+
+    def cite(work: str) -> str:
+        cited.add(work)
+        return work
+
+    sentences = [
+        *_recording(analysis, record),
+        *_detection(analysis, record["settings"], cite),
+        *_measures(analysis, record["settings"], cite),
+    ]
+    return " ".join(sentences), [REFERENCES[work] for work in sorted(cited)]
+
+
+def _recording(analysis: Analysis, record: Mapping[str, Any]) -> Iterator[str]:
+    gaze, settings = analysis.found.gaze, record["settings"]
+    rate = "" if math.isnan(gaze.rate_hz) else f" at {gaze.rate_hz:.4g} Hz"
+    yield (
+        f"Gaze{_EYES.get(record['input'].get('eye'), '')} ({counted(len(gaze), 'sample')}{rate} in "
+        f"{counted(len(gaze.blocks), 'block')}, {analysis.lost_fraction:.1%} lost) was analysed "
+        f"with gazecore {record['version']}."
+    )
+    if record["input"].get("eye") == "both":
+        yield "The two eyes were combined."
+    if gaze.unit == "raw":
+        yield "Positions had no known scale, and were not converted to degrees."
+    elif gaze.unit == "href":
+        yield "Head-referenced positions were converted to degrees."
+    elif gaze.unit != "deg":
+        yield f"Positions were converted to degrees {_geometry(analysis)}."
+    if (confidence := record["input"].get("min_confidence")) is not None:
+        yield f"Samples with a confidence below {confidence:g} counted as lost."
+    if settings["fill_gaps_s"]:
+        yield f"Loss of up to {settings['fill_gaps_s'] * 1e3:.4g} ms was interpolated linearly."
+
+
+def _geometry(analysis: Analysis) -> str:
+    gaze = analysis.found.gaze
+    assert gaze.screen is not None  # or there would have been no degrees
+
+    def size(pair: float | tuple[float, float]) -> str:
+        return f"{pair[0]:g} × {pair[1]:g}" if isinstance(pair, tuple) else f"{pair:g}"
+
+    screen = gaze.screen
+    pixels = f" ({size(screen.px)} pixels)" if screen.px else ""
+    if screen.deg:
+        return f"for a field of view of {size(screen.deg)}°{pixels}"
+    if screen.px_per_deg:
+        return f"at {size(screen.px_per_deg)} pixels per degree"
+    measured = gaze.distance_cm is not None
+    distance = "each sample's own distance" if measured else f"{screen.distance_cm:g} cm"
+    return f"for a screen of {size(screen.cm or 0)} cm{pixels} viewed from {distance}"
+
+
+def _detection(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
+    options = analysis.found.settings
+    method, pursuit = options.pop("method"), options.pop("pursuit", True)
+    if method == "ferns":
+        model, digest = options.get("model"), settings["model"]["sha256"][:12]
+        yield f"Samples were labelled by random ferns (after {cite('Fuhl et al., 2018')}), with"
+        if model and bytes(model) != bytes(Model.default()):
+            yield f"a custom model (SHA-256 {digest})."
+        else:
+            yield (
+                f"the default model (SHA-256 {digest}), which was trained on "
+                f"simulated gaze and on the Lund2013 ({cite('Larsson et al., 2013')}; "
+                f"{cite('Andersson et al., 2017')}) and GazeCom ({cite('Dorr et al., 2010')}; "
+                f"{cite('Agtzidis et al., 2016')}) recordings."
+            )
+    else:
+        words, work = _DETECTORS[method]
+        blink = [options.pop(name) for name in ("min_blink_s", "max_blink_s", "blink_margin_s")]
+        stated = ", ".join(_setting(name, value) for name, value in options.items())
+        yield f"Samples were labelled by {words} (after {cite(work)}), with {stated}."
+        if blink[1]:
+            least, most, margin = (f"{seconds * 1e3:.4g}" for seconds in blink)
+            yield (
+                f"Loss of {least} to {most} ms was taken for a blink, together with adjoining "
+                f"disturbances within {margin} ms."
+            )
+    if not pursuit:
+        yield "Smooth pursuit was not told apart from fixation."
+
+
+def _setting(name: str, value: float) -> str:
+    suffix, unit, scale = next((row for row in _UNITS if name.endswith(row[0])), ("", "", 1))
+    plain = name.removesuffix(suffix).replace("min_", "minimum ").replace("max_", "maximum ")
+    return f"{_SETTINGS.get(name, plain.replace('_', ' '))} {value * scale:.4g}{unit}"
+
+
+def _measures(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
+    fits, law = analysis.events["fit_converged"].drop_nulls(), analysis.main_sequence
+    if len(fits):
+        start = "the best of a grid of starts" if settings["grid"] else "a closed-form start"
+        yield (
+            f"A logistic curve was fitted to each saccade (after {cite('Metodiev, 2020')}) by "
+            f"Gauss-Newton iteration from {start}; {fits.sum():,} of {len(fits):,} fits converged."
+        )
+    if not math.isnan(law.exponent):
+        kind = "a power law" if math.isnan(law.max_velocity_deg_s) else "a saturating exponential"
+        left_out = f", leaving out {counted(law.outliers, 'outlier')}" * bool(law.outliers)
+        yield (
+            f"The main sequence was fitted as {kind} to the logarithms of {law.saccades:,} fitted "
+            f"peak velocities{left_out}."
+        )
+    if analysis.regions is not None and analysis.regions.height:
+        fixed = attention_regions.__kwdefaults__ or {}
+        yield (
+            f"Consecutive fixations within {settings['merge_deg']:g}° were merged into regions of "
+            f"attention (after {cite('Wang et al.')}), each centred on its densest sample (radius "
+            f"{fixed['radius_deg']:g}°) and kept if dwelt on for at least "
+            f"{fixed['min_dwell_s'] * 1e3:g} ms."
+        )

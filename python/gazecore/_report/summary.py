@@ -1,0 +1,105 @@
+"""A recording's figures and tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.words import counted, figure, lasting
+from ..measures._warnings import precision_deg
+from ..plot._colours import colours_of
+from .data import MOST_CHARACTERS
+from .html import Content, Markup, table, tag, tiles
+
+if TYPE_CHECKING:
+    from .._base.checks import Floats
+    from .._data.recording import Recording
+    from .._study.one_file import Analysis
+
+_MOST_ROWS = 200
+
+
+def headline(analysis: Analysis) -> Markup:
+    gaze, labels = analysis.found.gaze, analysis.events["label"]
+    figures = {
+        "Duration": lasting(float(analysis.quality["duration_s"].sum())),
+        "Rate": figure(gaze.rate_hz, ".4g", " Hz"),
+        "Samples": f"{len(gaze):,}",
+        "Lost": f"{analysis.lost_fraction:.1%}",
+    }
+    if gaze.unit != "raw":
+        figures["Noise (RMS)"] = figure(precision_deg(analysis), ".3f", "°")
+    for name in ("fixation", "saccade"):
+        if name in analysis.found.names:
+            figures[f"{name.capitalize()}s"] = f"{(labels == name).sum():,}"
+    if analysis.regions is not None:
+        figures["Regions"] = f"{analysis.regions.height:,}"
+    return tiles(figures)
+
+
+def named_colours(analysis: Analysis) -> dict[int, Content]:
+    """The swatch and name of each label that occurs, by its code."""
+    found = analysis.found
+    colours = colours_of(found.names)
+
+    def swatch(name: str) -> Markup:
+        return tag("svg", tag("rect", width=12, height=12, fill=colours[name]), class_="swatch")
+
+    codes = np.unique(found.labels[analysis.events["start"].to_numpy()]).tolist()
+    return {code: [swatch(found.names[code]), found.names[code]] for code in codes}
+
+
+def event_table(analysis: Analysis) -> Markup:
+    names = ("start", "duration_s", "amplitude_deg", "peak_velocity_deg_s")
+    start, duration, amplitude, peak = (analysis.events[name].to_numpy() for name in names)
+    codes, rows = analysis.found.labels[start], []
+    for code, name in named_colours(analysis).items():
+        own = codes == code
+        share = figure(duration[own].sum() / (duration.sum() or np.nan), ".1%")
+        medians = (
+            figure(_median(duration[own]), ",.0f", " ms", 1e3),
+            figure(_median(amplitude[own]), ".2f", "°"),
+            figure(_median(peak[own]), ",.0f", " °/s"),
+        )
+        rows.append([name, f"{own.sum():,}", share, *medians])
+    headings = ("Median duration", "Median amplitude", "Median peak velocity")
+    return table(("Label", "Events", "Of the time", *headings), rows)
+
+
+def block_table(analysis: Analysis) -> Markup:
+    rows = [
+        [
+            f"{row['block']}: {row['block_name']}" if "block_name" in row else str(row["block"]),
+            figure(row["onset_s"], ".3f", " s"),
+            figure(row["duration_s"], ",.2f", " s"),
+            figure(row["loss_fraction"], ".1%"),
+            figure(row["effective_rate_hz"], ".0f", " Hz"),
+            figure(row["rms_s2s_deg"], ".3f", "°"),
+            figure(row["std_deg"], ".3f", "°"),
+        ]
+        for row in analysis.quality.head(_MOST_ROWS).iter_rows(named=True)
+    ]
+    headings = ("Block", "Onset", "Duration", "Lost", "Effective rate", "RMS-S2S", "STD")
+    return _folded("block", analysis.quality.height, table(headings, rows), "quality.csv")
+
+
+def message_table(gaze: Recording) -> Markup | None:
+    times, texts = (gaze._messages[name] for name in ("time_s", "text"))
+    rows = [
+        [figure(time_s, ".3f", " s"), text[:MOST_CHARACTERS]]
+        for time_s, text in zip(times[:_MOST_ROWS], texts[:_MOST_ROWS], strict=True)
+    ]
+    shown = table(("Time", "Text"), rows)
+    return _folded("message", len(texts), shown, "messages.csv") if rows else None
+
+
+def _folded(noun: str, count: int, shown: Markup, file: str) -> Markup:
+    rest = tag("p", f"These are the first {_MOST_ROWS}; {file} has all.", class_="hint")
+    summary = tag("summary", counted(count, noun))
+    return tag("details", summary, shown, rest if count > _MOST_ROWS else None, id=f"{noun}s")
+
+
+def _median(values: Floats) -> float | None:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else None

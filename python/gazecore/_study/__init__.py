@@ -1,0 +1,1 @@
+"""The job of `analyze`: from files to folders of results."""

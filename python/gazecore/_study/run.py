@@ -1,0 +1,188 @@
+"""A run of `analyze`, from its arguments to its summary."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _core
+from .._base.lock import locked
+from .._base.writing import protect, sweep, writing_to
+from .._core import GazecoreError
+from ..io._table.names import printable
+from . import cluster, manifest, naming
+from .dispatch import outcomes_of
+from .inputs import Found, Input, find, is_one_file
+from .ledger import LEDGER, STUDY_FILES, prune, read_ledger, write_ledger
+from .pool import Pool
+from .settings import Job
+from .summary import Summary, row_of
+from .task import Outcome, Task, attempt, kept
+
+if TYPE_CHECKING:
+    from .one_file import Analysis
+
+# Told of each recording as it ends, with how many have ended and how many there are.
+Listener = Callable[[Task, Outcome, int, int], object]
+
+
+@dataclass(frozen=True)
+class Run:
+    summary: Summary
+    skipped: int = 0
+    found: Found | None = None  # for a study
+    analysis: Analysis | None = None  # for one file that was analysed in this process
+
+
+def run(
+    arguments: Sequence[Path],
+    out: Path,
+    job: Job,
+    *,
+    settings: Path | None,
+    executor: Any,
+    listener: Listener,
+    may_fork: bool = False,
+) -> Run:
+    """`settings` is the file that the job came from, if any."""
+    _check_files(job)
+    if cluster.is_client(executor):
+        executor = cluster.executor_of(executor)
+    if is_one_file(arguments):
+        return _one_file(arguments[0], out, job, executor, listener)
+    if job.fixations is not None:
+        raise GazecoreError("fixations= (--fixations) belongs to one recording; give only that")
+    support = [*job.files().values(), *filter(None, [settings])]
+    found = find(arguments, out, support)
+    with locked(out) as token, ExitStack() as stack:
+        with writing_to(out):
+            names = _prepare(out, found.inputs, support)
+        # A worker may have another working directory.
+        there, sent = out.absolute(), _absolute(job)
+        tasks = [
+            Task(item.path.absolute(), str(item.path), there, name, sent, token, _core.version())
+            for item, name in zip(found.inputs, names, strict=True)
+        ]
+        if executor is None:
+            stack.callback(_clear_up, out, names)  # once the workers are dead, however it ends
+            workers = min(cores := _core.threads(), len(tasks))
+            pool = stack.enter_context(closing(Pool(workers, cores // workers, may_fork=may_fork)))
+            outcomes = _share_out(tasks, found.inputs, pool, listener)
+            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            pool.submit(summary.write, out).result()
+        else:
+            outcomes = _share_out(tasks, found.inputs, executor, listener)
+            _clear_up(out, names)  # after any of its workers that died
+            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            summary.write(out)
+        prune(out)
+    return Run(summary, sum(outcome.skipped for outcome in outcomes), found)
+
+
+def _check_files(job: Job) -> None:
+    """A fault in a file that all recordings share is reported once, before anything changes."""
+    if None in [manifest.file_checksum(path) for path in job.files().values()]:
+        return  # one is a pipe, which checking would use up
+    job.loaded_model()
+    if job.areas is not None:
+        from ..io._formats.areas import read_areas
+
+        read_areas(job.areas)
+    if job.stimulus is not None:
+        from ..plot._picture import read_picture
+
+        read_picture(job.stimulus)
+
+
+def _absolute(job: Job) -> Job:
+    files: dict[str, Any] = {name: path.absolute() for name, path in job.files().items()}
+    return replace(job, **files)
+
+
+def _one_file(path: Path, out: Path, job: Job, executor: Any, listener: Listener) -> Run:
+    with locked(out) as token:
+        sweep(out, manifest.OUTPUTS)
+        task, analysis = Task(path, str(path), out, "", job, token, _core.version()), None
+        if executor is None:
+            outcome, analysis = attempt(task)
+        else:
+            task = replace(task, path=path.absolute(), out=out.absolute(), job=_absolute(job))
+            [(_, outcome)] = outcomes_of({0: task}, executor)
+    listener(task, outcome, 1, 1)
+    return Run(Summary([row_of(task, outcome)], job), analysis=analysis)
+
+
+def _prepare(out: Path, inputs: Sequence[Input], support: list[Path]) -> list[str]:
+    """Name the folders, make sure that no input is in the way, and clear up after a killed run."""
+    earlier = read_ledger(out)
+    ledger = dict(earlier)
+    names = naming.assign(inputs, out, ledger)
+    given = [*support, *(item.path for item in inputs)]
+    tops = [out / name for name in STUDY_FILES]
+    protect(given, tops)
+    homes = {(out / name).resolve() for name in ledger if (out / name).exists()}
+    for path in given if homes else ():
+        real = Path(os.path.realpath(path))
+        if real.parent in homes and real.name.lower() in manifest.OUTPUTS:
+            raise GazecoreError(
+                f"the output would overwrite the input {printable(path)}, an earlier run's "
+                "result; leave it out (a pattern in quotes does), or write elsewhere"
+            )
+    _clear_up(out, list(ledger))
+    if ledger != earlier:
+        write_ledger(out, ledger)
+    for path in tops:  # they would outlast the results that they describe, if this run is stopped
+        path.unlink(missing_ok=True)
+    return names
+
+
+def _clear_up(out: Path, names: Sequence[str]) -> None:
+    """Remove what was being written or replaced when its worker died."""
+    sweep(out, [*names, *STUDY_FILES, LEDGER])
+    for folder in (out / name for name in names):
+        with suppress(OSError):
+            if sweep(folder, manifest.OUTPUTS) and not (folder / manifest.RECORD).exists():
+                manifest.remove(folder)
+
+
+def _share_out(
+    tasks: list[Task],
+    inputs: Sequence[Input],
+    executor: Any,
+    listener: Listener,
+) -> list[Outcome]:
+    outcomes: dict[int, Outcome] = {}
+
+    def end(index: int, outcome: Outcome) -> None:
+        task = tasks[index]
+        outcomes[index] = outcome if outcome.error is None else _after_failure(task, outcome)
+        listener(task, outcomes[index], len(outcomes), len(tasks))
+
+    for index, item in enumerate(inputs):
+        if item.error:
+            end(index, Outcome(error=item.error))
+        elif os.path.exists(item.path) and not item.path.is_file():  # noqa: PTH110
+            end(index, Outcome(error="is a pipe or a device, which must be the only input"))
+    waiting = {index: task for index, task in enumerate(tasks) if index not in outcomes}
+    with closing(outcomes_of(waiting, executor, awaits=not isinstance(executor, Pool))) as ending:
+        for index, outcome in ending:
+            end(index, outcome)
+    return [outcomes[index] for index in range(len(tasks))]
+
+
+def _after_failure(task: Task, outcome: Outcome) -> Outcome:
+    """Earlier results stay: a wrong flag or a missing drive must not wipe out a study."""
+    has_results = os.path.exists(task.folder / manifest.RECORD)  # noqa: PTH110
+    if has_results:
+        with suppress(GazecoreError):  # they are still right if the fault was the worker's
+            if earlier := kept(task, manifest.sources(task.path, task.job)):
+                return earlier
+    error = outcome.error or ""
+    if error.startswith(os.strerror(errno.ENOENT)) and task.path.exists():
+        error = printable(f"the worker does not see {task.path}; share it there")
+    return Outcome(error=error + f" (the folder {task.name} holds an earlier run)" * has_results)

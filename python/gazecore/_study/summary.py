@@ -1,0 +1,62 @@
+"""The table with a row for each recording.
+
+Only what needs Polars imports it, so that the command can leave that to a worker which has it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._base.writing import as_csv, write_files
+from .._core import version
+from ..io._table.names import printable
+from .settings import Job
+from .task import Outcome, Task
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_SCHEMA: dict[str, type] = {
+    **dict.fromkeys(("name", "path", "status", "error", "warnings"), str),
+    **{"samples": int, "rate_hz": float, "duration_s": float},
+    **{"blocks": int, "lost_fraction": float},
+    **dict.fromkeys(("fixations", "saccades", "pursuits", "blinks"), int),
+    **dict.fromkeys(("median_fixation_s", "median_saccade_deg"), float),
+    "median_peak_velocity_deg_s": float,
+}
+
+
+def row_of(task: Task, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "name": task.name or ".",
+        "path": printable(task.shown),
+        "status": "done" if outcome.error is None else "failed",
+        "error": outcome.error,
+        "warnings": outcome.warnings,
+        **(outcome.figures or {}),
+    }
+
+
+@dataclass(frozen=True)
+class Summary:
+    rows: list[dict[str, Any]]
+    job: Job
+
+    def count(self, column: str) -> int:
+        """The rows that have something in it."""
+        return sum(row[column] is not None for row in self.rows)
+
+    def table(self) -> pl.DataFrame:
+        import polars as pl
+
+        return pl.DataFrame({name: [r.get(name) for r in self.rows] for name in _SCHEMA}, _SCHEMA)
+
+    def write(self, out: Path) -> None:
+        from .._report import index_html
+
+        job, table = self.job, self.table()
+        settings = job.plain() | {name: printable(path) for name, path in job.files().items()}
+        page = index_html(table, {"version": version(), "settings": settings, "report": job.report})
+        write_files(out, {"index.html": lambda f: f.write(page), "summary.csv": as_csv(table)})

@@ -1,0 +1,110 @@
+"""What a worker does for one recording."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _core
+from .._base.lock import is_held
+from .._base.writing import write_files, write_folder
+from .._core import GazecoreError
+from ..io._table.names import printable
+from . import manifest
+from .settings import Job
+
+if TYPE_CHECKING:
+    from .one_file import Analysis
+
+
+@dataclass(frozen=True)
+class Task:
+    path: Path
+    shown: str  # the path as the user gave it
+    out: Path
+    name: str  # of its folder in `out`; empty if the results go into `out` itself
+    job: Job
+    token: str  # of the lock on `out`
+    version: str
+
+    @property
+    def folder(self) -> Path:
+        return self.out / self.name
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: dict[str, float | None] | None = None
+    warnings: str | None = None
+    error: str | None = None  # the cause, without the recording's name
+    skipped: bool = False
+    is_fatal: bool = False  # the worker cannot do any task
+
+    @classmethod
+    def of(cls, record: dict[str, Any], *, skipped: bool = False) -> Outcome:
+        warnings = "\n".join(record.get("warnings", ())) or None
+        return cls(record["summary"], warnings, skipped=skipped)
+
+
+def perform(task: Task) -> Outcome:
+    """Never raises for a bad file, and returns little: results go straight to the disk."""
+    if task.version != _core.version():
+        cause = f"a worker has gazecore {_core.version()}, not {task.version}; install the same"
+        return Outcome(error=cause, is_fatal=True)
+    if not is_held(task.out, task.token):
+        cause = (
+            f"a worker does not see this run's {task.out}; workers need the recordings and the "
+            "output folder at the same paths, and no other run may write there"
+        )
+        return Outcome(error=cause, is_fatal=True)
+    return attempt(task)[0]
+
+
+def attempt(task: Task) -> tuple[Outcome, Analysis | None]:
+    try:
+        return _analyze(task)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Polars is no Exception
+        return Outcome(error=cause_of(error, task)), None
+
+
+def cause_of(error: BaseException, task: Task) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; fewer workers at a time (--jobs) leave more for each"
+    is_ours = isinstance(error, GazecoreError | OSError)
+    text = printable(error if is_ours else f"{type(error).__name__}: {error}")
+    return text.removeprefix(printable(f"{task.path}: "))
+
+
+def kept(task: Task, sources: dict[str, Any]) -> Outcome | None:
+    """The outcome of an earlier run, if that had the same input and settings."""
+    record = manifest.finished(task.folder, manifest.fingerprint(task.path, task.job, sources))
+    return None if record is None else Outcome.of(record, skipped=True)
+
+
+def _analyze(task: Task) -> tuple[Outcome, Analysis | None]:
+    # Taken before reading, so that a file which changes meanwhile is analysed again next time.
+    sources = manifest.sources(task.path, task.job)
+    is_new = not os.path.lexists(task.folder)
+    if task.name and not is_new and (outcome := kept(task, sources)):
+        return outcome, None
+
+    from .one_file import analyze
+
+    analysis, record, writers = analyze(task.path, task.folder, task.job, sources, task.shown)
+    if is_new:
+        write_folder(task.folder, writers)
+    else:
+        # Files of an earlier run would pass for this one's if they stayed.
+        earlier = manifest.OUTPUTS if task.name else manifest.outputs_in(task.folder)
+        write_files(
+            task.folder,
+            writers,
+            inputs=[task.path, *task.job.files().values()],
+            obsolete=set(earlier) - set(writers),
+            sync=not task.name,  # a study's rerun finds by the checksums what a power cut damaged
+        )
+    return Outcome.of(record), analysis

@@ -1,0 +1,146 @@
+"""What the trainers are given: examples, their variations, and the size of each stage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import Floats, Labels
+from .._core import GazecoreError
+from .._data.recording import Recording
+from .._detect.model import Model
+
+
+@dataclass(frozen=True)
+class Example:
+    gaze: Recording
+    allowed: Labels  # for each sample, a bit for each class that it may belong to
+    weight: float = 1.0
+    leaning: Mapping[str, float] = field(default_factory=dict)  # of these coders, in log-odds
+
+
+class Stage(NamedTuple):
+    """The fields of the core's Boosting."""
+
+    ferns: int
+    learning_rate: float
+    shrinkage: float
+    most_rows: int
+    batch_rows: int
+    tried: int
+    delay_ms: int = 0
+
+
+class Plan(NamedTuple):
+    fast: Sequence[Stage]
+    slow: Sequence[Stage]
+    bias: Mapping[str, float]
+    reviews: Sequence[Stage] = ()
+
+
+# Chosen by cross-validation within the training splits of Lund2013, GazeCom and HMR.
+PLAN = Plan(
+    fast=[
+        Stage(24, 0.4, 30, 300_000, 40_000, 64),
+        Stage(160, 0.1, 100, 800_000, 40_000, 32),
+        Stage(128, 0.1, 300, 800_000, 40_000, 32),
+    ],
+    slow=[Stage(240, 0.08, 80, 400_000, 30_000, 12), Stage(128, 0.05, 80, 400_000, 30_000, 12)],
+    bias={"pso": 0.4},
+)
+ONLINE_PLAN = Plan(
+    fast=[
+        Stage(16, 0.5, 30, 300_000, 40_000, 64),
+        Stage(64, 0.2, 100, 800_000, 40_000, 48),
+        Stage(64, 0.15, 200, 800_000, 40_000, 48),
+    ],
+    slow=[Stage(80, 0.15, 80, 400_000, 30_000, 24), Stage(40, 0.1, 80, 400_000, 30_000, 24)],
+    bias={"pso": 0.3},
+    reviews=[Stage(40, 0.25, 100, 600_000, 40_000, 64, delay_ms) for delay_ms in (4, 12, 40)],
+)
+_SPREAD_DEG = 5.0
+_ENOUGH_SAMPLES, _MOST_COPIES = 1_200_000, 4
+
+
+def raw_scale(recordings: Sequence[Recording]) -> float:
+    """Degrees per raw unit, taking gaze to lie a median of 5° from its middle."""
+    spreads = []
+    for gaze in recordings:
+        tracked = ~np.isnan(gaze.x)
+        if tracked.any():
+            x, y = gaze.x[tracked], gaze.y[tracked]
+            spreads.append(np.median(np.hypot(x - np.median(x), y - np.median(y))))
+    if not spreads or not 1e-20 < (spread := float(np.median(spreads))) < 1e20:
+        raise GazecoreError("the raw gaze is mostly lost or stands still, so it has no scale")
+    return _SPREAD_DEG / spread
+
+
+def balanced(examples: Sequence[Example]) -> list[Example]:
+    """A model is wanted for new recordings, so a few long ones must not outvote the rest.
+
+    None weighs more than the lower quartile of their lengths does, within limits.
+    """
+    seconds = np.array([np.count_nonzero(e.allowed) * e.gaze._period_s for e in examples])
+    enough = max(float(np.percentile(seconds, 25)), 3.0)
+    shares = np.clip(enough / np.maximum(seconds, enough), 1 / 40, 1)
+    shares /= shares.max()
+    return [replace(e, weight=e.weight * share) for e, share in zip(examples, shares, strict=True)]
+
+
+def augmented(examples: list[Example], scale: float, seed: int) -> list[Example]:
+    """A small set with copies that are mirrored, turned, resized and a little noisier."""
+    random = np.random.default_rng(seed)
+    samples = sum(len(example.gaze) for example in examples)
+    copies = []
+    for example in examples * min(_ENOUGH_SAMPLES // max(samples, 1), _MOST_COPIES):
+        x, y = example.gaze._positions()
+        z = (random.choice([-1, 1]) * x + 1j * y) * np.exp(random.normal(0, [0.15, 0.2]) @ [1, 1j])
+        noise = random.normal(0, random.uniform(0, 0.01) / scale, (2, len(z)))
+        copies.append(
+            replace(example, gaze=moved(example.gaze, z.real + noise[0], z.imag + noise[1]))
+        )
+    return examples + copies
+
+
+def moved(gaze: Recording, x: Floats, y: Floats) -> Recording:
+    """Other positions on the same clock, to be used as they are."""
+    return gaze._replace(x=x, y=y, frame=replace(gaze._frame, unit="raw"))
+
+
+def fit(
+    examples: Sequence[Example],
+    interrupts: Mapping[str, bool],
+    progress: Callable[[float], object],
+    *,
+    online: bool = False,
+    scale: float | None = None,
+    method: str = "boosted",
+    seed: int = 0,
+    plan: Plan | None = None,
+) -> Model:
+    """`interrupts` has the classes, in the order of their bits. `scale` is for raw gaze alone."""
+    plan = plan or (ONLINE_PLAN if online else PLAN)
+    bias = plan.bias if method == "boosted" else {}
+    classes = [(name, cuts, bias.get(name, 0.0)) for name, cuts in interrupts.items()]
+    blank = _core.ferns.Model(classes, online, scale is not None, scale or 1.0)
+    held = [
+        _core.ferns.Example(
+            e.gaze._view(*e.gaze._positions()),
+            e.allowed,
+            e.weight,
+            [e.leaning.get(n, 0) for n in interrupts],
+        )
+        for e in examples
+    ]
+    if method == "published":
+        return Model(_core.ferns.train_published(blank, held, progress, seed).save())
+    fast, slow, reviews = (
+        [_core.ferns.Boosting(*stage) for stage in part]
+        for part in (plan.fast, plan.slow, plan.reviews)
+    )
+    trained = _core.ferns.train_boosted(blank, held, progress, seed, fast, slow, reviews)
+    return Model(trained.save())

@@ -1,0 +1,152 @@
+"""How a format's columns become gaze, said in Polars expressions over any kind of table.
+
+An expression names each column that it needs by a kind and a position, so a table parses only
+what is used.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeAlias, cast
+
+import polars as pl
+
+from .._assemble import Facts
+from .._options import MISSING, Options, TimeUnit
+from .names import key
+
+# "extra" is a number that is not worth an error. "part0" to "part2" are those of "(x, y, z)".
+Kind: TypeAlias = Literal[
+    "number", "extra", "integer", "clock", "date", "text", "part0", "part1", "part2"
+]
+
+
+def column(kind: Kind, position: int) -> pl.Expr:
+    return pl.col(f"{kind} {position}")
+
+
+def number(position: int) -> pl.Expr:
+    return column("number", position)
+
+
+def extra(position: int | None) -> pl.Expr | None:
+    return None if position is None else column("extra", position)
+
+
+def text(position: int) -> pl.Expr:
+    return column("text", position).fill_null("")
+
+
+def word(position: int) -> pl.Expr:
+    """Text in lower case, and empty for any mark of a missing value."""
+    lower = text(position).str.to_lowercase()
+    return pl.when(lower.is_in(sorted(MISSING))).then(pl.lit("")).otherwise(lower)
+
+
+def is_off(position: int) -> pl.Expr:
+    """Where a flag says no."""
+    return word(position).str.contains(r"^(0([.,]0*)?|false|falsch|faux|no|invalid)$")
+
+
+def needs(expressions: Iterable[pl.Expr | None]) -> dict[str, tuple[int, Kind]]:
+    """The position and kind of each column that the expressions use."""
+    names = [name for e in expressions if e is not None for name in e.meta.root_names()]
+    return {name: (int(name.split()[1]), cast(Kind, name.split()[0])) for name in names}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to take from a table's rows."""
+
+    columns: dict[str, tuple[int, Kind]]
+    time: str | None  # the keys of the columns that make a row a sample
+    gaze: list[str]
+    keep: pl.Expr | None = None  # rows that fail it are not held to be well formed
+    in_doubt: str | None = None  # the decimal mark, if 1,234 is all there is to go by
+
+
+class Table(Protocol):
+    names: list[str]
+    preamble: list[list[str]]  # the cells of the lines above the names
+    repairs: Counter[str]
+
+    def cells(self, column: int) -> list[str]:
+        """The first cells of a column that hold something."""
+
+    def time_kind(self, column: int) -> Kind: ...
+
+    def frames(self, request: Request, options: Options) -> Iterator[pl.DataFrame]: ...
+
+    def metadata(self) -> dict[str, Any]: ...
+
+
+class Header:
+    """Finds columns by patterns of their names in lower-case letters and digits."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._keys = [key(name) for name in names]
+
+    def find(self, *patterns: str) -> int | None:
+        """The first column that matches the earliest pattern that any matches."""
+        for pattern in patterns:
+            matches = re.compile(pattern).fullmatch
+            for position, name in enumerate(self._keys):
+                if matches(name):
+                    return position
+        return None
+
+    def has(self, *patterns: str) -> bool:
+        return self.find(*patterns) is not None
+
+    def each(self, *patterns: str) -> list[int]:
+        """The column of each pattern that has one."""
+        return [k for pattern in patterns if (k := self.find(pattern)) is not None]
+
+    def pair(self, *patterns: str) -> tuple[int, int] | None:
+        """The columns of x and y, for the first pattern that has both. "@" stands for the axis."""
+        for pattern in patterns:
+            found = self.each(*(pattern.replace("@", axis) for axis in "xy"))
+            if len(found) == 2:
+                return found[0], found[1]
+        return None
+
+
+@dataclass
+class Track:
+    """One eye's signal, or the file's only one."""
+
+    x: pl.Expr
+    y: pl.Expr
+    lost: pl.Expr | None = None
+    pupil: pl.Expr | None = None
+    distance_cm: pl.Expr | None = None
+    # For a signal that the vendor combined: 1 and 2 where it rests on one eye, 3 on both.
+    sources: pl.Expr | None = None
+
+    @classmethod
+    def at(cls, pair: tuple[int, int]) -> "Track":
+        return cls(number(pair[0]), number(pair[1]))
+
+
+@dataclass(frozen=True)
+class Aside:
+    """Something more to learn: `select` sums up each chunk, and `use` gets all of the rows."""
+
+    select: list[pl.Expr]
+    use: Callable[[pl.DataFrame], None]
+
+
+@dataclass
+class Plan:
+    facts: Facts
+    tracks: dict[str, Track]  # by eye
+    time: int | None
+    time_unit: TimeUnit | None = None  # the format's usual one, for a name that states none
+    fine_time: int | None = None  # microseconds on another clock, where `time` may be rounded
+    keep: pl.Expr | None = None  # the rows that are samples
+    blocks: list[int] = field(default_factory=list)
+    message: pl.Expr | None = None  # empty or null in rows that have none
+    asides: list[Aside] = field(default_factory=list)
+    start_s: float = 0.0  # with `rate_hz`, stamps a table that has no time
+    rate_hz: float | None = None

@@ -1,0 +1,254 @@
+"""From chunks of delimited text to columns.
+
+A chunk of regular rows goes straight to Polars' CSV parser. Any other takes a slower route that
+looks at each line, skips what is no sample, and names the line of anything that it cannot read.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from functools import reduce
+from operator import or_
+
+import numpy as np
+import polars as pl
+
+from ..._base import limits
+from ..._core import GazecoreError
+from .._options import MISSING
+from . import numbers
+from .plan import Kind, Request
+from .sniff import BLANKS, Layout
+
+MAX_CELL_BYTES = 100_000  # a quote that stays open for longer is a stray one
+# Stand-ins for a delimiter and a line break inside quotes.
+_DELIMITER, _BREAK = "\x1f", "\x1e"
+TUPLE_COMMA = "\x1d"  # and for a comma inside brackets
+_ALL_BYTES = bytes(range(256))
+_TYPES = {"number": pl.Float64, "extra": pl.Float64, "integer": pl.Int64, "text": pl.String}
+
+
+class RowParser:
+    """Parses the chunks of one file in order."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        request: Request,
+        decimal: str | None,
+        missing: Collection[str],
+    ) -> None:
+        self._delimiter, self._names = layout.delimiter, layout.names
+        self._request, self._columns = request, request.columns
+        self._numeric = [key for key, (_, kind) in self._columns.items() if kind != "text"]
+        self._missing = sorted(MISSING.union(missing))
+        self._line = layout.skip + 1
+        self.decimal = decimal
+        self.repairs: Counter[str] = Counter()
+        ends = re.escape(layout.delimiter) + r"\n"
+        # A whole quoted cell that holds a delimiter or a line break.
+        inside = rf'(?:[^"{ends}]|"")*+[{ends}](?:[^"]|""){{0,{MAX_CELL_BYTES}}}+'
+        self._quoted = re.compile(rf'"(?<![^{ends} ]"){inside}"(?= *[{ends}])'.encode())
+
+    def parse(self, chunk: bytes) -> pl.DataFrame:
+        lines = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+        if b'"' in chunk:
+            chunk = self._quoted.sub(self._hide, chunk)
+        frame = self._regular(chunk)
+        if frame is None:
+            frame = self._irregular(chunk)
+        floats = [series for series in frame if series.dtype == pl.Float64]
+        if any(np.isnan(series.to_numpy()).sum() > series.null_count() for series in floats):
+            frame = frame.with_columns(pl.col(pl.Float64).fill_nan(None))
+        self._line += lines
+        hidden = {_DELIMITER: self._delimiter, _BREAK: "\n", TUPLE_COMMA: ","}
+        if any(mark.encode() in chunk for mark in hidden):
+            return frame.with_columns(pl.col(pl.String).str.replace_many(hidden))
+        return frame
+
+    def _hide(self, cell: re.Match[bytes]) -> bytes:
+        hidden = cell[0].replace(self._delimiter.encode(), _DELIMITER.encode())
+        return hidden.replace(b"\n", _BREAK.encode())
+
+    def _regular(self, chunk: bytes) -> pl.DataFrame | None:
+        kinds = {k: kind for k, kind in self._columns.values() if kind != "text"}
+        if self._delimiter == BLANKS or not set(kinds.values()) <= set(_TYPES):
+            return None
+        if self.decimal == "," and self._delimiter == ",":
+            return None
+        width, mark = len(self._names), self._delimiter.encode()
+        ends = chunk.translate(None, _ALL_BYTES.translate(None, mark + b"\n"))
+        rows = len(ends) // width
+        if ends != (mark * (width - 1) + b"\n") * rows:
+            return None
+
+        def read(columns: Collection[int], nulls: list[str]) -> pl.DataFrame:
+            return pl.read_csv(
+                chunk,
+                has_header=False,
+                separator=self._delimiter,
+                schema={str(k): _TYPES[kinds.get(k, "text")] for k in range(width)},
+                columns=sorted(columns),
+                null_values=nulls,
+                decimal_comma=self.decimal == ",",
+            )
+
+        wanted = {k for k, _ in self._columns.values()}
+        try:
+            frame = read(wanted, ["", "NA", ".", "n/a"])
+            # "NA" in a column of text may be someone's initials.
+            if unsure := [k for k in wanted - set(kinds) if frame[str(k)].has_nulls()]:
+                frame = frame.with_columns(read(unsure, [""]))
+        except pl.exceptions.PolarsError:
+            return None
+        frame = pl.DataFrame(
+            [
+                frame[str(k)].cast(_TYPES[kind]).alias(key)
+                for key, (k, kind) in self._columns.items()
+            ]
+        )
+        time = self._request.time
+        # Rows without a time, or without anything, need a closer look.
+        if frame.height != rows or (time is not None and frame[time].has_nulls()):
+            return None
+        if pl.String not in frame.dtypes:
+            return frame
+        return frame.with_columns(pl.col(pl.String).str.strip_chars())
+
+    def _irregular(self, chunk: bytes) -> pl.DataFrame:
+        cells, request = self._cells(chunk), self._request
+        kept = self._kept(cells)
+        values, unread = self._values(cells, self._numeric, kept)
+
+        # A row is a sample if it has a time, or a position, or marks of loss in place of both.
+        is_row = reduce(or_, (values[key].is_not_null() for key in request.gaze))
+        if request.time is not None:
+            is_row |= values[request.time].is_not_null()
+        else:
+            is_row |= ~reduce(or_, (unread[key] for key in request.gaze)) & (cells["fields"] > 1)
+        self.repairs["skipped_rows"] += int((~is_row & ~cells["blank"]).sum())
+        self._check(cells, unread, is_row & kept)
+        return values.filter(is_row)
+
+    def convert(self, cells: pl.DataFrame, keys: list[str], first_row: int) -> pl.DataFrame:
+        """Read the numbers of a frame's columns that hold them as text."""
+        cells = cells.with_columns(
+            *(self._unquoted(pl.col(key), self._columns[key][1]).alias(key) for key in keys),
+            line=pl.int_range(pl.len()) + first_row,
+        )
+        kept = self._kept(cells)
+        values, unread = self._values(cells, keys, kept)
+        self._report(cells, unread, kept, "row")
+        return values
+
+    def _kept(self, cells: pl.DataFrame) -> pl.Series:
+        if self._request.keep is None:
+            return pl.repeat(True, cells.height, eager=True)
+        return cells.select(self._request.keep.fill_null(False)).to_series()
+
+    def _values(
+        self, cells: pl.DataFrame, keys: list[str], kept: pl.Series
+    ) -> tuple[pl.DataFrame, dict[str, pl.Series]]:
+        """The columns with `keys` as numbers, and for each of those where it holds none."""
+        plain = [key for key in keys if self._columns[key][1] in _TYPES]
+        if self.decimal is None and plain:
+            shown = pl.concat([cells[key].filter(kept) for key in plain])
+            self.decimal = numbers.decimal_mark(shown, self._request.in_doubt)
+        values = cells.select(self._value(key) if key in keys else key for key in self._columns)
+        return values, {
+            key: values[key].is_null()
+            & ~cells[key].fill_null("").str.to_lowercase().is_in(self._missing)
+            for key in keys
+        }
+
+    def _report(
+        self, cells: pl.DataFrame, unread: dict[str, pl.Series], is_sample: pl.Series, place: str
+    ) -> None:
+        for key, wrong in unread.items():
+            position, kind = self._columns[key]
+            if kind == "extra":
+                self.repairs["unreadable_cells"] += int((wrong & is_sample).sum())
+            elif (row := _first(wrong & is_sample)) is not None:
+                advice = "; if it marks lost gaze, give it as missing= (--missing)"
+                raise GazecoreError(
+                    f"{place} {cells['line'][row]}: cannot read {cells[key][row][:40]!r} in column "
+                    f"{self._names[position] or position!r} as a number"
+                    + ("" if key == self._request.time else advice)
+                )
+
+    def _check(
+        self, cells: pl.DataFrame, unread: dict[str, pl.Series], is_sample: pl.Series
+    ) -> None:
+        width = len(self._names)
+        ragged = cells["filled"] > width
+        if self._delimiter == BLANKS:  # an empty cell leaves no trace, and shifts those after it
+            ragged |= cells["fields"].is_between(2, width - 1)
+        if (row := _first(ragged & is_sample)) is not None:
+            raise GazecoreError(
+                f"line {cells['line'][row]} has {cells['filled'][row]} fields, not {width}; "
+                "check its quotes and decimal marks, or give delimiter= (--delimiter)"
+            )
+        self._report(cells, unread, is_sample, "line")
+        needed = max(self._columns[key][0] for key in self._request.gaze) + 1
+        self.repairs["short_rows"] += int((is_sample & (cells["fields"] < needed)).sum())
+
+    def _cells(self, chunk: bytes) -> pl.DataFrame:
+        """The wanted cells of each line as text, with the line's number and its count of fields."""
+        line = pl.col("text")
+        lines = pl.DataFrame({"text": pl.Series([chunk.decode()[:-1]]).str.split("\n")[0]})
+        if self._delimiter == BLANKS:
+            lines = lines.select(line.str.strip_chars().str.replace_all(r"[ \t]+", " "))
+        widest = lines["text"].str.count_matches(self._delimiter, literal=True).max()
+        limits.check_columns(widest if isinstance(widest, int) else 0)
+        breaks = line.str.count_matches(_BREAK)
+        trimmed = line.str.strip_chars_end(f'{self._delimiter} "')
+        lines = lines.with_columns(
+            line=pl.int_range(pl.len()) + breaks.cum_sum() - breaks + self._line,
+            blank=(trimmed == "") | line.str.starts_with("%"),  # ARFF's comments belong there
+            filled=trimmed.str.count_matches(self._delimiter, literal=True) + 1,
+            split=pl.when(~line.str.contains(r"^\s*(#[^N]|%)")).then(
+                line.str.split(self._delimiter)
+            ),
+        )
+        return lines.select(
+            "line",
+            "blank",
+            "filled",
+            fields=pl.col("split").list.len().fill_null(0),
+            **{
+                key: self._unquoted(pl.col("split").list.get(position, null_on_oob=True), kind)
+                for key, (position, kind) in self._columns.items()
+            },
+        )
+
+    def _unquoted(self, cell: pl.Expr, kind: Kind) -> pl.Expr:
+        cell = cell.str.strip_chars()
+        if kind.startswith("part"):
+            parts = cell.str.extract_all(rf'[^\s"()\[\],;{_DELIMITER}{TUPLE_COMMA}]+')
+            # A cell with too few parts is left whole, to be reported.
+            part = parts.list.get(int(kind[-1]), null_on_oob=True)
+            return part.fill_null(cell.str.strip_chars('"').str.replace(r"^([-\d])", "($1"))
+        if kind != "text":
+            return cell.str.strip_chars('" ').str.replace_all(_DELIMITER, self._delimiter)
+        inner = cell.str.extract('^"(.*)"$').str.replace_all('""', '"').str.strip_chars()
+        return inner.fill_null(cell)
+
+    def _value(self, key: str) -> pl.Expr:
+        cell, kind = pl.col(key), self._columns[key][1]
+        if kind == "clock":
+            cell = numbers.clock_seconds(cell)
+        elif kind == "date":
+            cell = numbers.date_nanoseconds(cell)
+        elif kind.startswith("part"):
+            cell = cell.cast(pl.Float64, strict=False)
+        elif kind != "text":
+            if kind == "integer":  # neither a zero fraction nor five marks leave any doubt
+                cell = cell.str.replace(r"^(\d{4,})[.,]0+$", "$1")
+                grouped = cell.str.contains(r"^\d{1,3}(\D\d{3}){5,6}$")
+                cell = pl.when(grouped).then(cell.str.replace_all(r"\D", "")).otherwise(cell)
+            cell = numbers.plain(cell, self.decimal or ".").cast(_TYPES[kind], strict=False)
+        return cell.alias(key)
+
+
+def _first(flags: pl.Series) -> int | None:
+    return int(flags.arg_true()[0]) if flags.any() else None

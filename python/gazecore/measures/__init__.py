@@ -1,0 +1,1 @@
+"""Tables of measures from recordings and their events."""

@@ -1,0 +1,121 @@
+"""Wang, Chen and Chen's regions of attention."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import Floats, Indices, instance, positive
+from .._base.tables import table
+from .._core import GazecoreError
+from .._data.detection import Detection
+from .._data.events import axes_of, span_columns
+from .._data.recording import Recording
+from .._detect.methods import detect
+
+if TYPE_CHECKING:
+    import polars as pl
+    from numpy.typing import ArrayLike, NDArray
+
+THRESHOLD_DEG_S = 30.0
+MERGE_DEG = 1.0
+_WINDOW_S = 1 / 120  # one step of the paper's tracker
+
+
+def attention_regions(
+    source: Recording | Detection,
+    *,
+    threshold_deg_s: float | None = None,
+    merge_deg: float = MERGE_DEG,
+    min_dwell_s: float = 0.1,
+    radius_deg: float = 0.3,
+    revisit_deg: float = 1.0,
+) -> pl.DataFrame:
+    """One row for each region of attention, in viewing order.
+
+    A `Recording` is cut into clusters by I-VT at `threshold_deg_s` (by default 30); the clusters of
+    a `Detection` are its fixations. Consecutive clusters merge while their centroids lie within
+    `merge_deg` of the first, and regions with less than `min_dwell_s` are dropped. `x_deg` and
+    `y_deg` are the sample with the most time spent within `radius_deg` of it. Regions within
+    `revisit_deg` of an earlier `place` are visits to it.
+
+    >>> x = np.repeat([0, 8, 0.2], 30)
+    >>> regions = attention_regions(Recording(np.arange(90) / 100, x, 0 * x))
+    >>> regions.select("x_deg", "place", "visit").rows()
+    [(0.0, 0, 1), (8.0, 1, 1), (0.2, 0, 2)]
+    """
+    settings = (
+        positive("merge_deg", merge_deg, or_zero=True),
+        positive("min_dwell_s", min_dwell_s, or_zero=True),
+        positive("radius_deg", radius_deg),
+        positive("revisit_deg", revisit_deg),
+    )
+    if not isinstance(source, Detection):
+        source = detect(
+            instance("source", source, Recording),
+            "ivt",
+            threshold_deg_s=THRESHOLD_DEG_S if threshold_deg_s is None else threshold_deg_s,
+            window_s=_WINDOW_S,
+            min_saccade_s=0,
+            min_fixation_s=0,
+        )
+    elif threshold_deg_s is not None:
+        raise GazecoreError("threshold_deg_s is for a Recording; a Detection has its own fixations")
+    gaze, labels = source.gaze, source._as_fixation("fixation")
+    found = _core.attention.regions(gaze._view(*gaze.degrees()), labels, *settings)
+
+    measures: dict[str, Floats] = {}
+    for unit, (x, y) in sorted(axes_of(gaze).items(), key=lambda item: item[0] != "deg"):
+        mean_x, mean_y, spread = _core.attention.spreads(
+            gaze._view(x, y), labels, found["start"], found["stop"]
+        )
+        measures |= {f"x_{unit}": x[found["densest"]], f"y_{unit}": y[found["densest"]]}
+        measures |= {f"mean_x_{unit}": mean_x, f"mean_y_{unit}": mean_y, f"spread_{unit}": spread}
+
+    trial, place = first_blocks(gaze)[found["block"]], found["place"]
+    arrives = (np.diff(trial, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0)
+    spans = (found[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
+    return table(
+        {
+            "region": np.arange(len(place)),
+            **span_columns(gaze, *spans),
+            **{name: found[name] for name in ("dwell_s", "clusters", "samples")},
+            **measures,
+            "place": place,
+            "visit": _visits(trial, place, arrives),
+        }
+    )
+
+
+def _visits(trial: Indices, place: Indices, arrives: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each region, the arrivals so far at its place in its trial."""
+    order = np.lexsort((place, trial))
+    total = np.cumsum(arrives[order], dtype=np.int64)
+    is_first = (np.diff(trial[order], prepend=-1) != 0) | (np.diff(place[order], prepend=-1) != 0)
+    visits = np.empty_like(total)
+    visits[order] = total - np.maximum.accumulate(np.where(is_first, total - 1, 0))
+    return visits
+
+
+def first_blocks(gaze: Recording) -> Indices:
+    """For each block, the first of its trial. Where there are no trials, each block is one."""
+    blocks = np.arange(len(gaze._edges) - 1)
+    if gaze.block_names is None:
+        return blocks
+    names = np.array(gaze.block_names, object)
+    return np.maximum.accumulate(np.where(names != np.roll(names, 1), blocks, 0))
+
+
+def densest_center(
+    x: ArrayLike, y: ArrayLike, weights: ArrayLike, radius: float
+) -> tuple[float, float]:
+    """The point with the most weight closer to it than `radius`, after Wang, Chen and Chen.
+
+    Of equals, the first wins. Points with NaN are left out, and with none left the result is NaN.
+
+    >>> densest_center([0, 5, 5.4, 5.8], [0, 1, 1, 1], [2, 1, 1, 1], 0.5)
+    (5.4, 1.0)
+    """
+    return _core.attention.densest_center(x, y, weights, positive("radius", radius))

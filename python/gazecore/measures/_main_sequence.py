@@ -1,0 +1,138 @@
+"""The main sequence: how peak velocity and duration grow with amplitude."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.checks import Floats
+from .._core import GazecoreError
+from .._data.detection import Detection
+
+if TYPE_CHECKING:
+    import polars as pl
+    from numpy.typing import ArrayLike, NDArray
+
+_COLUMNS = ("fit_amplitude_deg", "fit_peak_velocity_deg_s", "fit_duration_s")
+_LEAST_SACCADES = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class MainSequence:
+    """Three laws in the amplitude A, in degrees. What the saccades do not determine is NaN.
+
+    - peak velocity = `max_velocity_deg_s` * (1 - exp(-A / `amplitude_constant_deg`)), which is
+      NaN if the saccades are too small to show any saturation;
+    - peak velocity = `velocity_at_1_deg_s` * A ** `exponent`;
+    - duration = `duration_intercept_s` + `duration_slope_s_deg` * A.
+
+    The velocity laws are fitted to logarithms, as the scatter grows with the velocity, and
+    `r_squared` is that of the one which `peak_velocity` uses. `saccades` counts those used, and
+    `outliers` those left out for lying far from the others.
+    """
+
+    saccades: int
+    outliers: int = 0
+    max_velocity_deg_s: float = math.nan
+    amplitude_constant_deg: float = math.nan
+    velocity_at_1_deg_s: float = math.nan
+    exponent: float = math.nan
+    r_squared: float = math.nan
+    duration_intercept_s: float = math.nan
+    duration_slope_s_deg: float = math.nan
+
+    def peak_velocity(self, amplitude_deg: ArrayLike) -> Floats:
+        """By the saturating law, or by the power law if there is no saturation."""
+        amplitude = np.asarray(amplitude_deg, np.float64)
+        if math.isnan(self.max_velocity_deg_s):
+            return self.velocity_at_1_deg_s * amplitude**self.exponent
+        return -self.max_velocity_deg_s * np.expm1(-amplitude / self.amplitude_constant_deg)
+
+
+def main_sequence(saccades: Detection | pl.DataFrame) -> MainSequence:
+    """Fit the main sequence to the converged sigmoid fits of a detection or a table of events.
+
+    Fewer than five saccades, or saccades of a single size, give NaN.
+    """
+    events = saccades.events if isinstance(saccades, Detection) else saccades
+    if not set(_COLUMNS) <= set(getattr(events, "columns", ())):
+        raise GazecoreError(f"expected a Detection, or a table with {', '.join(_COLUMNS)}")
+    values = np.array([events[name].to_numpy() for name in _COLUMNS], np.float64)
+    values = values[:, np.all(np.isfinite(values) & (values > 0), axis=0)]
+    outlying = _outlying(values[0], values[1])
+    amplitude, peak, duration = values[:, ~outlying]
+    if not _enough(amplitude):
+        return MainSequence(saccades=len(amplitude), outliers=int(outlying.sum()))
+
+    log_peak = np.log(peak)
+    exponent, log_scale = _line(np.log(amplitude), log_peak)
+    slope, intercept = _line(amplitude, duration)
+    limit, constant, scatter = _saturating(amplitude, log_peak)
+    if math.isnan(limit):
+        scatter = float(np.var(log_peak - exponent * np.log(amplitude)))
+    total = float(np.var(log_peak))
+    return MainSequence(
+        saccades=len(amplitude),
+        outliers=int(outlying.sum()),
+        max_velocity_deg_s=limit,
+        amplitude_constant_deg=constant,
+        velocity_at_1_deg_s=float(np.exp(log_scale)),
+        exponent=float(exponent),
+        r_squared=1 - scatter / total if total > 1e-20 else math.nan,
+        duration_intercept_s=float(intercept),
+        duration_slope_s_deg=float(slope),
+    )
+
+
+def _line(x: Floats, y: Floats) -> tuple[float, float]:
+    """The slope and the intercept of least squares."""
+    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    slope = ((x - mean_x) * (y - mean_y)).sum() / ((x - mean_x) ** 2).sum()
+    return slope, mean_y - slope * mean_x
+
+
+def _enough(amplitude: Floats) -> bool:
+    return len(amplitude) >= _LEAST_SACCADES and amplitude.max() >= 1.05 * amplitude.min()
+
+
+def _outlying(amplitude: Floats, peak: Floats) -> NDArray[np.bool_]:
+    """Off the power law by more than a factor of two and by 3.5 robust standard deviations."""
+    outlying = np.zeros(len(peak), bool)
+    x, y = np.log(amplitude), np.log(peak)
+    for _ in range(3):
+        if _enough(amplitude[~outlying]):
+            residual = y - _line(x[~outlying], y[~outlying])[0] * x
+            distance = np.abs(residual - np.median(residual))
+            beyond = distance > max(3.5 * 1.4826 * float(np.median(distance)), math.log(2))
+            if np.array_equal(beyond, outlying):
+                break
+            outlying = beyond
+    return outlying
+
+
+def _saturating(amplitude: Floats, log_peak: Floats) -> tuple[float, float, float]:
+    """The limit, the constant and the residual variance.
+
+    For a given constant the best limit is a mean, so only the constant is searched for.
+    """
+
+    def log_limits(constant: float | Floats) -> Floats:
+        return log_peak - np.log(-np.expm1(-amplitude / constant))
+
+    least, most = amplitude.min() / 4, amplitude.max() * 4
+    low, high = least, most
+    steps = np.arange(33) / 32
+    for _ in range(6):
+        grid = low * (high / low) ** steps
+        grid[-1] = high
+        limits = log_limits(grid[:, None])
+        limits -= limits.sum(axis=1, keepdims=True) / len(amplitude)
+        best = int((limits * limits).sum(axis=1).argmin())
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, 32)]
+    if low <= least or high >= most:
+        return math.nan, math.nan, math.nan
+    limits = log_limits(low)
+    return float(np.exp(limits.mean())), float(low), float(limits.var())

@@ -1,0 +1,76 @@
+"""Duchowski's piecewise ARIMA model of the gaze between saccades."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import instance, positive, whole
+from .._base.tables import spelled, table
+from .._data.detection import Detection
+from .._data.events import span_columns
+from .._data.recording import Recording
+from .._detect.methods import DEFAULTS, detect
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_USUAL = DEFAULTS["wavelet"]
+
+
+def parima(
+    source: Recording | Detection,
+    *,
+    max_order: int = 2,
+    min_pursuit_deg: float = _USUAL["min_pursuit_deg"],
+    min_pursuit_deg_s: float = _USUAL["min_pursuit_deg_s"],
+) -> pl.DataFrame:
+    """An ARIMA model of each segment between saccades, one row for x and one for y.
+
+    A `Recording` is cut by the "wavelet" detector, and a `Detection` by its own labels. A segment
+    whose mean is stationary is a fixation and has d = 0. One that fails the KPSS test, and whose
+    mean moves by `min_pursuit_deg` and at `min_pursuit_deg_s`, is pursuit. The orders p and q, up
+    to `max_order`, are chosen by BIC.
+
+    >>> t = np.arange(400) / 500
+    >>> x, y = np.random.default_rng(0).normal(0, 0.02, (2, 400))
+    >>> gaze = Recording(t, x + np.where(t < 0.4, 0, 10 * t), y)
+    >>> parima(gaze).filter(axis="x").select("label", "d").rows()
+    [('fixation', 0), ('pursuit', 1)]
+    """
+    import polars as pl
+
+    rule = (
+        positive("min_pursuit_deg", min_pursuit_deg, or_zero=True),
+        positive("min_pursuit_deg_s", min_pursuit_deg_s, or_zero=True),
+    )
+    max_order = whole("max_order", max_order, 0, _core.wavelet.MAX_ORDER)
+    if not isinstance(source, Detection):
+        source = detect(instance("source", source, Recording), "wavelet")
+    gaze, segments = source.gaze, source._as_fixation("fixation", "pursuit")
+    fits = _core.wavelet.parima(gaze._view(*gaze.degrees()), segments, *rule, max_order)
+    count = len(fits["p"])
+
+    def coefficients(name: str, order: str) -> pl.Series:
+        padded = pl.Series(fits[name]).gather_every
+        terms = [padded(max_order, k).alias(str(k)) for k in range(max_order)]
+        frame = pl.DataFrame(
+            [*terms, pl.Series("end", np.zeros(count)), pl.Series("n", fits[order])]
+        )
+        return frame.select(pl.concat_list(pl.exclude("n")).list.head("n")).to_series()
+
+    spans = (fits[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
+    return table(
+        {
+            "label": spelled(fits["pursuit"], ("fixation", "pursuit")),
+            **span_columns(gaze, *spans),
+            "drift_deg": fits["drift_deg"],
+            "axis": spelled(np.arange(count) % 2, ("x", "y")),
+            **{name: fits[name] for name in ("kpss", "p", "d", "q")},
+            "ar": coefficients("ar", "p"),
+            "ma": coefficients("ma", "q"),
+            **{name: fits[name] for name in ("mean_deg", "sigma_deg")},
+        }
+    )
