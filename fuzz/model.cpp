@@ -15,7 +15,7 @@ namespace {
 std::vector<std::uint8_t> sealed(const std::uint8_t* body, std::size_t size) {
   std::vector<std::uint8_t> file(kHeaderBytes + size + kChecksumBytes);
   std::copy_n(body, size, file.data() + kHeaderBytes);
-  seal(file.data(), size, online::kModelMagic, online::kModelVersion);
+  seal(file.data(), size, ferns::kModelMagic, ferns::kModelVersion);
   return file;
 }
 
@@ -37,8 +37,8 @@ void run(const Model& model, double period_s) {
 
 // Only a stream with a delay runs the reviews.
 void run_delayed(const std::vector<std::uint8_t>& file) {
-  online::ModelView view;
-  online::view_model(file.data(), file.size(), view);
+  ferns::ModelView view;
+  ferns::view_model(file.data(), file.size(), view);
   gazecore_stream_config config = stream::default_config(640);
   config.delay_s = 0.05;
   stream::Stream live(config, &view);

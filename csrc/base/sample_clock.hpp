@@ -1,4 +1,4 @@
-// Ferns work on an even grid: a cell for each of a tracker's ticks, or for a few of a fast one's.
+// From a tracker's time stamps to its ticks: the even times at which it took its samples.
 #pragma once
 
 #include <algorithm>
@@ -6,14 +6,7 @@
 
 #include "gazecore/types.hpp"
 
-namespace gazecore::ferns {
-
-constexpr double kUnknownPeriod = 0.004;
-
-inline Index ticks_per_cell(double tick_s) {
-  constexpr double kFastestHz = 650;  // faster samples are averaged
-  return static_cast<Index>(std::ceil(1 / (tick_s * kFastestHz)));
-}
+namespace gazecore {
 
 // The cells nearest to a duration, and at least `least`.
 inline Index cells_in(double seconds, double period_s, Index least) {
@@ -55,4 +48,4 @@ class Ticker {
   double start_ = 0, rate_ = 0, due_ = 0;  // `due_` is in periods
 };
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore

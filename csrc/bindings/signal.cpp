@@ -52,7 +52,7 @@ py::tuple centroids(const HeldGaze& gaze, const Indices& start, const Indices& s
   const std::vector<Span> spans = to_spans(start, stop, gaze.size);
   return new_pair(start.size(), [&](double* x, double* y) {
     for_each_item(spans.size(), 2 * gaze.size, [&](std::size_t i) {
-      const Point center = centroid(gaze, spans[i]);
+      const Vec2d center = centroid(gaze, spans[i]);
       x[i] = center.x;
       y[i] = center.y;
     });

@@ -66,7 +66,7 @@ class HeldStream {
  public:
   HeldStream(const gazecore_stream_config& config, py::bytes file) : file_(std::move(file)) {
     const std::string_view bytes = file_;
-    online::ModelView model;
+    ferns::ModelView model;
     if (!bytes.empty())
       model = checked_view(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
     require(stream::check(config, bytes.empty() ? nullptr : &model));
@@ -221,13 +221,13 @@ py::tuple describe_motion(const Doubles& x, const Doubles& y, double rate_hz) {
   Array<bool> fast(x.size());
   predict::Motion motion(1 / rate_hz);
   for (Index i = 0; i < x.size(); ++i) {
-    const stream::Position at(x.data()[i], y.data()[i], 1);
+    const Vec2d at = stream::scaled_position(x.data()[i], y.data()[i], 1);
     Description row{};
-    at.lost() ? motion.restart() : motion.add(at.x, at.y);
-    if (!at.lost()) motion.describe(row);
+    is_lost(at) ? motion.restart() : motion.add(at.x, at.y);
+    if (!is_lost(at)) motion.describe(row);
     std::memcpy(inputs.mutable_data(i), row.inputs.data(), sizeof row.inputs);
     std::memcpy(arrows.mutable_data(i), row.arrows.data(), sizeof row.arrows);
-    fast.mutable_data()[i] = !at.lost() && motion.fast();
+    fast.mutable_data()[i] = !is_lost(at) && motion.fast();
   }
   return py::make_tuple(inputs, arrows, fast);
 }

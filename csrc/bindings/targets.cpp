@@ -71,7 +71,7 @@ py::dict replay(Predictor& predictor, const HeldGaze& gaze, const CandidateFrame
                 const Indices& start, const Indices& fired, const Indices& stop) {
   const std::vector<Span> unseen = to_spans(start, fired, gaze.size - 1);
   const std::vector<Span> seen = to_spans(fired, stop, gaze.size - 1);
-  const auto at = [&](Index i) { return targets::Point{gaze.x[i], gaze.y[i]}; };
+  const auto at = [&](Index i) { return Vec2d{gaze.x[i], gaze.y[i]}; };
   const auto give = [&](auto... frame) { predictor.give_frame(frame...); };
   std::vector<Target> onset, firing, last, ideal;
   predictor.reset();

@@ -12,7 +12,7 @@
 struct gazecore_model {
   static constexpr std::uint32_t kTag = 0x4C444F4D;
   std::uint32_t tag = 0;
-  gazecore::online::ModelView view;
+  gazecore::ferns::ModelView view;
 };
 
 // Returns from the function unless the status is GAZECORE_OK.

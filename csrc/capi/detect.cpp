@@ -47,7 +47,7 @@ gazecore_event describe(const Gaze& gaze, const Event& event) {
   const bool flies = event.label == kSaccade || event.label == kPso;
   const Span path = flies ? saccade_path(gaze, event) : event.span;
   const Motion motion = measure(gaze, {path}, kSpeedWindowSeconds)[0];
-  const Point center = centroid(gaze, event.span);
+  const Vec2d center = centroid(gaze, event.span);
   out.x = center.x;
   out.y = center.y;
   out.start_x = gaze.x[path.start];

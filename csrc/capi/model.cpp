@@ -17,7 +17,7 @@ gazecore_status gazecore_model_init(void* memory, size_t memory_size, const void
   GAZECORE_TRY(check_memory<gazecore_model>(memory, memory_size));
   auto* own = new (memory) gazecore_model;
   GAZECORE_TRY(
-      online::view_model(static_cast<const std::uint8_t*>(file), file_size, own->view).status);
+      ferns::view_model(static_cast<const std::uint8_t*>(file), file_size, own->view).status);
   own->tag = gazecore_model::kTag;
   *model = own;
   return GAZECORE_OK;
@@ -26,7 +26,7 @@ gazecore_status gazecore_model_init(void* memory, size_t memory_size, const void
 size_t gazecore_label_name(const gazecore_model* model, uint8_t label, char* name,
                            size_t capacity) {
   const std::string_view own =
-      online::label_name(check_object(model) == GAZECORE_OK ? &model->view : nullptr, label);
+      ferns::label_name(check_object(model) == GAZECORE_OK ? &model->view : nullptr, label);
   if (name != nullptr && capacity > 0)
     *std::copy_n(own.begin(), std::min(own.size(), capacity - 1), name) = '\0';
   return own.size();

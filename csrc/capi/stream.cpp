@@ -34,7 +34,7 @@ gazecore_status gazecore_stream_init(void* memory, size_t memory_size,
   gazecore_stream_config own{};
   GAZECORE_TRY(take(config, own));
   if (own.model != nullptr) GAZECORE_TRY(check_object(own.model));
-  const online::ModelView* model = own.model != nullptr ? &own.model->view : nullptr;
+  const ferns::ModelView* model = own.model != nullptr ? &own.model->view : nullptr;
   GAZECORE_TRY(stream::check(own, model));
   *stream = new (memory) gazecore_stream{gazecore_stream::kTag, {own, model}};
   return GAZECORE_OK;

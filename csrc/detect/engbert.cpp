@@ -14,7 +14,7 @@ namespace {
 constexpr double kLeastTrackedSeconds = 0.5;
 
 // sqrt(median(v^2) - median(v)^2) for each axis.
-Point velocity_noise(const double* vx, const double* vy, Span span) {
+Vec2d velocity_noise(const double* vx, const double* vy, Span span) {
   double medians[4];
   run_tasks(4, 16 * span.size(), [&](Index i) {
     medians[i] = median((i < 2 ? vx : vy) + span.start, span.size(), i % 2 == 0);
@@ -40,8 +40,8 @@ void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
   std::vector<Index> tracked(static_cast<std::size_t>(gaze.block_count));
   for (const TrackedRun& run : runs) tracked[static_cast<std::size_t>(run.block)] += run.size();
   const Index least = steps_in(gaze, kLeastTrackedSeconds);
-  std::vector<Point> noise;
-  Point overall;
+  std::vector<Vec2d> noise;
+  Vec2d overall;
   bool has_overall = false;
   for (Index b = 0; b < gaze.block_count; ++b) {
     const bool own = tracked[static_cast<std::size_t>(b)] >= least;
@@ -53,7 +53,7 @@ void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
   }
 
   paint(gaze, runs, minimum, 1, labels, [&](const TrackedRun& run, Painter& painter) {
-    const Point sigma = noise[static_cast<std::size_t>(run.block)];
+    const Vec2d sigma = noise[static_cast<std::size_t>(run.block)];
     simd::Bits outside(run.size());
     simd::kernels().ellipse_bits(vx + run.start, vy + run.start, run.size(),
                                  factor * std::fmax(sigma.x, min_noise_deg_s),

@@ -21,7 +21,7 @@ void require_valid(const PursuitRule& rule) {
 double drift(const Gaze& gaze, Span span) {
   const Index parts = std::min<Index>(span.size(), 4);
   if (parts < 2) return 0;
-  Point means[4];
+  Vec2d means[4];
   double farthest = 0;
   for (Index a = 0; a < parts; ++a) {
     means[a] = ordered_centroid(

@@ -20,9 +20,9 @@ void for_each_member(const Gaze& gaze, const std::uint8_t* labels, Span span, Vi
 // The paper's table 1, with the last region emitted too.
 std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels, double merge_deg) {
   std::vector<Region> regions;
-  Point anchor;
+  Vec2d anchor = kNoPosition;
   for (const TrackedRun& cluster : fixation_runs(gaze, labels)) {
-    const Point center = ordered_centroid(gaze, cluster);
+    const Vec2d center = ordered_centroid(gaze, cluster);
     if (regions.empty() || regions.back().block != cluster.block ||
         !(squared_distance(center, anchor) < merge_deg * merge_deg)) {
       regions.push_back({cluster, cluster.block, gaze.t[cluster.start]});
@@ -51,7 +51,7 @@ Index densest_sample(const Gaze& gaze, const std::uint8_t* labels, const Region&
     points.push_back({gaze.x[i], gaze.y[i], weight, i});
   });
   const std::vector<WeightedPoint> equals = densest_points(std::move(points), radius_deg);
-  Point mean{0, 0};
+  Vec2d mean{0, 0};
   for (const WeightedPoint& point : equals) mean = {mean.x + point.x, mean.y + point.y};
   const auto count = static_cast<double>(equals.size());
   const auto rank = [&](const WeightedPoint& point) {
@@ -65,10 +65,10 @@ Index densest_sample(const Gaze& gaze, const std::uint8_t* labels, const Region&
 
 // A place stays where its first region is, so that no chain of visits can carry it off.
 void number_places(const Gaze& gaze, double revisit_deg, std::vector<Region>& regions) {
-  std::vector<Point> places;
+  std::vector<Vec2d> places;
   std::map<std::pair<double, double>, std::vector<std::size_t>> grid;
   for (Region& region : regions) {
-    const Point at{gaze.x[region.densest], gaze.y[region.densest]};
+    const Vec2d at{gaze.x[region.densest], gaze.y[region.densest]};
     const double row = std::floor(at.y / revisit_deg), column = std::floor(at.x / revisit_deg);
     std::size_t nearest = places.size();
     double least = revisit_deg * revisit_deg;
@@ -119,7 +119,7 @@ Spread fixation_spread(const Gaze& gaze, const std::uint8_t* labels, Span span) 
     y += gaze.y[i];
   });
   if (count == 0) return {};
-  const Point mean{x / count, y / count};
+  const Vec2d mean{x / count, y / count};
   for_each_member(gaze, labels, span,
                   [&](Index i) { squares += squared_distance({gaze.x[i], gaze.y[i]}, mean); });
   return {mean, std::sqrt(squares / count)};

@@ -23,8 +23,8 @@ SigmoidFit fit_saccade(const Gaze& gaze, const Event& saccade, Span limits, FitS
   while (window.start > earliest && is_tracked(gaze, window.start - 1)) --window.start;
   while (window.stop < latest && is_tracked(gaze, window.stop)) ++window.stop;
 
-  const Point from = centroid(gaze, {window.start, path.start + 1});
-  const Point to = centroid(gaze, {path.stop - 1, window.stop});
+  const Vec2d from = centroid(gaze, {window.start, path.start + 1});
+  const Vec2d to = centroid(gaze, {path.stop - 1, window.stop});
   const double dx = to.x - from.x, dy = to.y - from.y, length = std::sqrt(dx * dx + dy * dy);
   const double scale = length > 0 ? 1 / length : 0;
   Scratch angle(window.size());

@@ -30,15 +30,13 @@ inline double duration_of(const Gaze& gaze, const TrackedRun& run) {
 
 // The centroid of tracked samples. It is summed in order, so that what is decided by it is the same
 // on every target.
-inline Point ordered_centroid(const Gaze& gaze, Span span) {
+inline Vec2d ordered_centroid(const Gaze& gaze, Span span) {
   const auto mean = [&](const double* v) {
     return std::accumulate(v + span.start, v + span.stop, 0.0) / static_cast<double>(span.size());
   };
   return {mean(gaze.x), mean(gaze.y)};
 }
 
-inline double squared_distance(Point a, Point b) {
-  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
-}
+inline double squared_distance(Vec2d a, Vec2d b) { return (a - b).squared_length(); }
 
 }  // namespace gazecore

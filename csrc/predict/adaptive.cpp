@@ -1,7 +1,7 @@
 #include "predict/adaptive.hpp"
 
+#include "base/fast_math.hpp"
 #include "base/sample_clock.hpp"
-#include "ferns/model/quantise.hpp"
 #include "predict/kernels.hpp"
 
 namespace gazecore::predict {
@@ -35,7 +35,7 @@ Adaptive::Adaptive(double period_s, double horizon_s, double adaptation)
   const double ticks = horizon_s / period_s;
   ticks_ahead_ = static_cast<std::uint32_t>(std::max(std::ceil(ticks - 1e-3), 1.0));
   late_ = static_cast<float>(ticks_ahead_ - ticks);
-  spacing_ = std::max(static_cast<std::uint32_t>(ferns::cells_in(kLessonSeconds, period_s, 1)),
+  spacing_ = std::max(static_cast<std::uint32_t>(cells_in(kLessonSeconds, period_s, 1)),
                       ticks_ahead_ / kWaiting + 1);
 }
 
@@ -68,10 +68,10 @@ void Adaptive::add(double x, double y) {
   if (waiting_count_ == 0 || tick_ - waiting_[waiting_count_ - 1].tick < ticks_ahead_) return;
   const Lesson& lesson = waiting_[--waiting_count_];
   const Fixed now = motion_.now();
-  learn(lesson, blend_, (now - lesson.from).degrees() - (now - before_).degrees() * late_);
+  learn(lesson, blend_, to_float(now - lesson.from) - to_float(now - before_) * late_);
 }
 
-Arrow Adaptive::look() {
+Vec2f Adaptive::look() {
   motion_.describe(description_);
   std::array<float, kHidden> first;  // NOLINT(*-member-init)
   layer(description_.inputs.data(), kInputs, kPrior, first.data());
@@ -85,7 +85,7 @@ Arrow Adaptive::look() {
   return corrected(lesson, blend_);
 }
 
-Arrow Adaptive::at_horizon(double horizon_s) const {
+Vec2f Adaptive::at_horizon(double horizon_s) const {
   const Blend blend = blend_of(horizon_s);
   return corrected(consult(blend), blend);
 }
@@ -107,7 +107,7 @@ Adaptive::Lesson Adaptive::consult(Blend blend) const {
     terms.x[k] = description_.arrows[k].x;
     terms.y[k] = description_.arrows[k].y;
   }
-  const Arrow mixed = terms.mix(prior);
+  const Vec2f mixed = terms.mix(prior);
   terms.y[kArrows + 1] = terms.x[kArrows] = mixed.x;
   terms.y[kArrows] = mixed.y;
   terms.x[kArrows + 1] = -mixed.y;
@@ -119,7 +119,7 @@ Adaptive::Lesson Adaptive::consult(Blend blend) const {
   return lesson;
 }
 
-Arrow Adaptive::corrected(const Lesson& lesson, Blend blend) const {
+Vec2f Adaptive::corrected(const Lesson& lesson, Blend blend) const {
   const auto& heads = corrections[lesson.fast ? 1 : 0];
   const Weights &near = heads[static_cast<std::size_t>(std::max(blend.knot - 1, 0))],
                 &far = heads[static_cast<std::size_t>(blend.knot)];
@@ -127,14 +127,14 @@ Arrow Adaptive::corrected(const Lesson& lesson, Blend blend) const {
   for (std::size_t k = 0; k < kTerms; ++k)
     own[k] = (1 - blend.part) * near[k] + blend.part * far[k];
   own[kArrows] += 1;
-  const Arrow arrow = lesson.terms.mix(own);
-  const float square = arrow.square();
+  const Vec2f arrow = lesson.terms.mix(own);
+  const float square = arrow.squared_length();
   return square > kFarthestDegrees * kFarthestDegrees
              ? arrow * (kFarthestDegrees / std::sqrt(square))
              : arrow;
 }
 
-void Adaptive::learn(const Lesson& lesson, Blend blend, Arrow moved) {
+void Adaptive::learn(const Lesson& lesson, Blend blend, Vec2f moved) {
   const std::size_t regime = lesson.fast ? 1 : 0, which = blend.knot == kLandingHead ? 2 : regime;
   Schooling schooling = kSchoolings[which];
   schooling.caution /= rate_;
@@ -158,13 +158,13 @@ Adaptive::Landing Adaptive::landing() {
 }
 
 float Adaptive::stated_error(const Lesson& lesson) const {
-  constexpr float kUnitsPerDoubling = 177.4457F;  // of odds_of
+  constexpr float kUnitsPerDoubling = 177.4457F;  // of fixed_point_exp
   const float level = std::clamp(lesson.error_level + error_bias, -8.0F, 6.0F);
-  return ferns::odds_of(static_cast<int>(level * kUnitsPerDoubling));
+  return fixed_point_exp(static_cast<int>(level * kUnitsPerDoubling));
 }
 
 void Adaptive::landed() {
-  const auto moved = [&](std::size_t k) { return (motion_.now() - flight_[k].from).degrees(); };
+  const auto moved = [&](std::size_t k) { return to_float(motion_.now() - flight_[k].from); };
   float surprises = 0;  // all are counted before any is learned from
   for (std::size_t k = 0; k < flown_; ++k) {
     const float error = (moved(k) - corrected(flight_[k], {kLandingHead, 1})).length();

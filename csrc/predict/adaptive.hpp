@@ -26,11 +26,11 @@ class Adaptive {
   // Learns from a finite position. Call look() before asking anything about it.
   void add(double x, double y);
   // Returns how far gaze will move within the horizon.
-  Arrow look();
-  Arrow at_horizon(double horizon_s) const;
+  Vec2f look();
+  Vec2f at_horizon(double horizon_s) const;
 
   struct Landing {
-    Arrow remaining;
+    Vec2f remaining;
     float error_deg;
   };
   // For a saccade in flight. It is learned from when the eye has landed, unless it is dropped.
@@ -59,9 +59,9 @@ class Adaptive {
 
   static Blend blend_of(double horizon_s);
   Lesson consult(Blend blend) const;
-  Arrow corrected(const Lesson& lesson, Blend blend) const;
+  Vec2f corrected(const Lesson& lesson, Blend blend) const;
   float stated_error(const Lesson& lesson) const;
-  void learn(const Lesson& lesson, Blend blend, Arrow moved);
+  void learn(const Lesson& lesson, Blend blend, Vec2f moved);
 
   Motion motion_;
   Description description_{};

@@ -11,16 +11,16 @@ namespace gazecore::predict {
 class Linear {
  public:
   explicit Linear(double period_s)
-      : period_s_(period_s), window_(static_cast<int>(ferns::cells_in(0.008, period_s, 1))) {}
+      : period_s_(period_s), window_(static_cast<int>(cells_in(0.008, period_s, 1))) {}
 
   void restart() { known_ = 0; }
   void add(double x, double y) {
     positions_.advance() = {x, y};
     known_ = std::min(known_ + 1, window_ + 1);
   }
-  Shift velocity() const {
+  Vec2d velocity() const {
     if (known_ < 2) return {};
-    const Shift now = positions_[0], then = positions_[known_ - 1];
+    const Vec2d now = positions_[0], then = positions_[known_ - 1];
     const double seconds = period_s_ * (known_ - 1);
     return {(now.x - then.x) / seconds, (now.y - then.y) / seconds};
   }
@@ -28,7 +28,7 @@ class Linear {
  private:
   double period_s_;
   int window_, known_ = 0;
-  Ring<Shift, 64> positions_;
+  Ring<Vec2d, 64> positions_;
 };
 
 // A filter of constant velocity, driven by white acceleration. Both axes share one covariance.
@@ -54,22 +54,21 @@ class Kalman {
     pv_ += dt_ * (vv_ + q / 2);
     vv_ += q;
     const double gain = pp_ / (pp_ + 1), velocity_gain = pv_ / (pp_ + 1);
-    const Shift surprise{x - at_.x - dt_ * velocity_.x, y - at_.y - dt_ * velocity_.y};
-    correction_ = {(gain - 1) * surprise.x, (gain - 1) * surprise.y};
-    at_ = {x + correction_.x, y + correction_.y};
-    velocity_ = {velocity_.x + velocity_gain * surprise.x,
-                 velocity_.y + velocity_gain * surprise.y};
+    const Vec2d innovation = Vec2d{x, y} - at_ - velocity_ * dt_;
+    correction_ = innovation * (gain - 1);
+    at_ = Vec2d{x, y} + correction_;
+    velocity_ = velocity_ + innovation * velocity_gain;
     vv_ -= velocity_gain * pv_;
     pv_ = velocity_gain;
     pp_ = gain;
   }
-  Shift velocity() const { return velocity_; }
-  Shift correction() const { return correction_; }  // of the last sample
+  Vec2d velocity() const { return velocity_; }
+  Vec2d correction() const { return correction_; }  // of the last sample
 
  private:
   double dt_, pp_ = 1, pv_ = 0, vv_ = 0;
   bool started_ = false;
-  Shift at_, velocity_, correction_;
+  Vec2d at_, velocity_, correction_;
 };
 
 }  // namespace gazecore::predict

@@ -17,7 +17,7 @@ void predict_ns(const double* x, const double* y, const std::uint8_t* saccade, I
   History own(history, steps, alpha);
   for (Index i = 0; i < size; ++i) {
     if (std::isfinite(x[i]) && std::isfinite(y[i]) && (saccade == nullptr || saccade[i] == 0)) {
-      const predict::Shift shift = own.add(x[i], y[i]);
+      const Vec2d shift = own.add(x[i], y[i]);
       out_x[i] = x[i] + shift.x;
       out_y[i] = y[i] + shift.y;
     } else {

@@ -11,7 +11,7 @@ simd::Offsets History::offsets(int age) const {
   return {x + 1, y + 1, length_ - 1, *x, *y};
 }
 
-Shift History::add(double x, double y) {
+Vec2d History::add(double x, double y) {
   const int kept = length_ + steps_ - 1;
   if (known_ == 0) {
     newest_ = kRoom - kept;

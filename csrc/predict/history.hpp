@@ -3,13 +3,10 @@
 
 #include <array>
 
+#include "gazecore/vec2.hpp"
 #include "simd/stream_kernels.hpp"
 
 namespace gazecore::predict {
-
-struct Shift {
-  double x = 0, y = 0;
-};
 
 class History {
  public:
@@ -20,7 +17,7 @@ class History {
   History(int length, int steps, double alpha) : length_(length), steps_(steps), alpha_(alpha) {}
 
   // Learns from a finite position, and returns how far gaze will move from it.
-  Shift add(double x, double y);
+  Vec2d add(double x, double y);
   // Samples before the next are replaced by it, as after a saccade.
   void mask() { known_ = 0; }
 

@@ -6,19 +6,20 @@
 
 namespace gazecore::predict {
 
-Arrow Terms::mix(const Weights& weights) const {
-  Arrow sum;
-  for (std::size_t k = 0; k < kTerms; ++k) sum = sum + Arrow{x[k], y[k]} * weights[k];
+Vec2f Terms::mix(const Weights& weights) const {
+  Vec2f sum;
+  for (std::size_t k = 0; k < kTerms; ++k) sum = sum + Vec2f{x[k], y[k]} * weights[k];
   return sum;
 }
 
-Weights Learner::learn(const Terms& terms, Arrow error, const Schooling& schooling) {
+Weights Learner::learn(const Terms& terms, Vec2f error, const Schooling& schooling) {
   float squares = 1e-8F;
-  for (std::size_t k = 0; k < kTerms; ++k) squares += Arrow{terms.x[k], terms.y[k]}.square();
+  for (std::size_t k = 0; k < kTerms; ++k)
+    squares += Vec2f{terms.x[k], terms.y[k]}.squared_length();
   // Dividing by the miss makes it the distance that counts and not its square, so that a saccade
   // that nothing foretold weighs no more than any other lesson.
-  const float weight =
-      1 / ((std::sqrt(squares) + schooling.size_deg) * std::sqrt(error.square() + 1e-4F * squares));
+  const float weight = 1 / ((std::sqrt(squares) + schooling.size_deg) *
+                            std::sqrt(error.squared_length() + 1e-4F * squares));
   for (std::size_t k = 0; k < kTerms; ++k) {
     const float slope = slope_[k] + weight * error.dot({terms.x[k], terms.y[k]});
     slope_[k] =

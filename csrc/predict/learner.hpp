@@ -7,7 +7,7 @@
 
 #include <array>
 
-#include "base/arrow.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore::predict {
 
@@ -18,7 +18,7 @@ using Weights = std::array<float, kTerms>;
 struct Terms {
   Weights x{}, y{};
 
-  Arrow mix(const Weights& weights) const;
+  Vec2f mix(const Weights& weights) const;
 };
 
 struct Schooling {
@@ -32,7 +32,7 @@ class Learner {
   static constexpr float kLargestWeight = 4, kLargestCurvature = 1e7F;
 
   // Takes a mix that missed by `error`, and returns the change to its weights.
-  Weights learn(const Terms& terms, Arrow error, const Schooling& schooling);
+  Weights learn(const Terms& terms, Vec2f error, const Schooling& schooling);
   void settle() { slope_ = {}; }
 
   std::array<Weights, kTerms> curvature{};

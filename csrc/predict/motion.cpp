@@ -1,37 +1,28 @@
 #include "predict/motion.hpp"
 
+#include "base/fast_math.hpp"
 #include "base/sample_clock.hpp"
-#include "ferns/model/quantise.hpp"
 
 namespace gazecore::predict {
-
-using online::approach;
-using online::forgetting;
-using online::later;
 
 namespace {
 
 constexpr float kMemoryMs[kMemories] = {25, 80, 250, 700};
 
-// Within 0.09 of the logarithm to base 2, and the same on every platform.
-float doublings(float value) {
-  return static_cast<float>(ferns::float_bits(value) - (127 << 23)) * (1.0F / (1 << 23));
-}
-
 // Of a length in degrees, down to a floor that no tracker reaches.
-float size_of(Arrow a) { return 0.5F * doublings(a.square() + 1e-6F); }
+float size_of(Vec2f a) { return 0.5F * fast_log2(a.squared_length() + 1e-6F); }
 
-Arrow unit(Arrow a) { return a * (1 / (a.length() + 1e-6F)); }
+Vec2f unit(Vec2f a) { return a * (1 / (a.length() + 1e-6F)); }
 
 }  // namespace
 
 Motion::Motion(double period_s)
     : period_ms_(static_cast<float>(period_s * 1000)),
-      noise_share_(forgetting(period_ms_, 600)),
-      home_share_(forgetting(period_ms_, 5000)),
-      window_(static_cast<int>(ferns::cells_in(0.006, period_s, 1))),
-      hold_(static_cast<int>(ferns::cells_in(0.012, period_s, 0))) {
-  for (std::size_t k = 0; k < kMemories; ++k) kept_[k] = 1 - forgetting(period_ms_, kMemoryMs[k]);
+      noise_share_(ema_weight(period_ms_, 600)),
+      home_share_(ema_weight(period_ms_, 5000)),
+      window_(static_cast<int>(cells_in(0.006, period_s, 1))),
+      hold_(static_cast<int>(cells_in(0.012, period_s, 0))) {
+  for (std::size_t k = 0; k < kMemories; ++k) kept_[k] = 1 - ema_weight(period_ms_, kMemoryMs[k]);
   for (std::size_t k = 0; k <= kSegments; ++k) {
     const float ticks = kLagMs[k] / period_ms_;
     whole_lags_[k] = static_cast<int>(ticks);
@@ -49,14 +40,14 @@ void Motion::add(double x, double y) {
   if (known_ == 0) {
     track_.jump_to(x, y);
     slow_ = {};
-    since_fast_ = 1 << 20;
+    since_fast_ = kSaturated;
   }
   track_.move_to(x, y);
   positions_.advance() = track_.now();
-  known_ = later(known_);
+  known_ = saturating_increment(known_);
   if (known_ == 1) return;
 
-  const Arrow step = travel(1);
+  const Vec2f step = travel(1);
   const float speed_level =
       size_of(travel(window_) * (1000 / (period_ms_ * static_cast<float>(window_))));
   follow_noise(step, speed_level);
@@ -64,30 +55,30 @@ void Motion::add(double x, double y) {
   if (fast()) covered_ = covered_ + step;
   for (std::size_t k = 0; k < kMemories; ++k) {
     if (!fast()) slow_[k] = slow_[k] + step;
-    approach(slow_[k], {}, 1 - kept_[k]);
+    ema_update(slow_[k], {}, 1 - kept_[k]);
   }
   from_home_ = from_home_ + step;
-  approach(from_home_, {}, home_share_);
+  ema_update(from_home_, {}, home_share_);
 }
 
-void Motion::follow_noise(Arrow step, float speed_level) {
-  steps_ = later(steps_);
+void Motion::follow_noise(Vec2f step, float speed_level) {
+  steps_ = saturating_increment(steps_);
   const float share = std::max(noise_share_, 1 / static_cast<float>(steps_));
-  approach(step_noise_, size_of(step), share);
-  approach(speed_noise_, speed_level, share);
-  const Arrow heading = unit(step);
-  approach(smoothness_, heading.dot(last_step_), share);
+  ema_update(step_noise_, size_of(step), share);
+  ema_update(speed_noise_, speed_level, share);
+  const Vec2f heading = unit(step);
+  ema_update(smoothness_, heading.dot(last_step_), share);
   last_step_ = heading;
 }
 
 void Motion::follow_movement(float speed_level) {
   // Fast is above 24 degrees a second, and above 3.5 times the usual speed.
   const bool was_fast = fast(), is_fast = speed_level > std::max(4.5F, speed_noise_ + 1.8F);
-  since_fast_ = is_fast ? 0 : later(since_fast_);
-  since_onset_ = later(since_onset_);
-  since_peak_ = later(since_peak_);
+  since_fast_ = is_fast ? 0 : saturating_increment(since_fast_);
+  since_onset_ = saturating_increment(since_onset_);
+  since_peak_ = saturating_increment(since_peak_);
   if (is_fast && !was_fast) {
-    if (covered_.square() > 0.25F) previous_ = covered_;
+    if (covered_.squared_length() > 0.25F) previous_ = covered_;
     covered_ = travel(window_) - travel(1);
     since_onset_ = 0;
     peak_ = 0;
@@ -99,33 +90,33 @@ void Motion::follow_movement(float speed_level) {
 }
 
 void Motion::describe(Description& out) const {
-  Arrow* arrows = out.arrows.data();
-  Arrow nearer;
-  std::array<Arrow, kSegments> velocities{};  // in degrees per 10 ms
+  Vec2f* arrows = out.arrows.data();
+  Vec2f nearer;
+  std::array<Vec2f, kSegments> velocities{};  // in degrees per 10 ms
   float fastest = 1e-6F;
   for (std::size_t k = 0; k < kSegments; ++k) {
-    const Arrow a = travel(whole_lags_[k + 1]), b = travel(whole_lags_[k + 1] + 1);
-    const Arrow farther = a + (b - a) * part_lags_[k + 1];
+    const Vec2f a = travel(whole_lags_[k + 1]), b = travel(whole_lags_[k + 1] + 1);
+    const Vec2f farther = a + (b - a) * part_lags_[k + 1];
     arrows[k] = farther - nearer;
     nearer = farther;
     velocities[k] = arrows[k] * (10 / (kLagMs[k + 1] - kLagMs[k]));
-    fastest = std::max(fastest, velocities[k].square());
+    fastest = std::max(fastest, velocities[k].squared_length());
   }
   std::copy(slow_.begin(), slow_.end(), arrows + kSegments);
-  const Arrow covered = arrows[kArrows - 1] = fast() ? covered_ : Arrow{};
+  const Vec2f covered = arrows[kArrows - 1] = fast() ? covered_ : Vec2f{};
 
-  const Arrow heading = unit(arrows[0] + arrows[1] + arrows[2] + covered * 0.25F);
-  const Arrow yardstick = heading * (1 / std::sqrt(fastest));
-  const auto size = [](Arrow a) { return 0.3F * size_of(a) + 0.6F; };
+  const Vec2f heading = unit(arrows[0] + arrows[1] + arrows[2] + covered * 0.25F);
+  const Vec2f yardstick = heading * (1 / std::sqrt(fastest));
+  const auto size = [](Vec2f a) { return 0.3F * size_of(a) + 0.6F; };
   const auto time = [&](int ticks, float most_ms) {
-    return 0.4F * doublings(1 + std::min(static_cast<float>(ticks) * period_ms_, most_ms) / 8);
+    return 0.4F * fast_log2(1 + std::min(static_cast<float>(ticks) * period_ms_, most_ms) / 8);
   };
   float* in = out.inputs.data();
-  for (const Arrow v : velocities) *in++ = size(v);
-  for (const Arrow v : velocities) *in++ = v.dot(yardstick);
-  Arrow shorter = heading;
-  for (const Arrow slow : slow_) {
-    const Arrow way = unit(slow);
+  for (const Vec2f v : velocities) *in++ = size(v);
+  for (const Vec2f v : velocities) *in++ = v.dot(yardstick);
+  Vec2f shorter = heading;
+  for (const Vec2f slow : slow_) {
+    const Vec2f way = unit(slow);
     *in++ = size(slow);
     *in++ = way.dot(heading);
     *in++ = way.dot(shorter);
@@ -133,7 +124,7 @@ void Motion::describe(Description& out) const {
   }
   *in++ = size(covered);
   *in++ = unit(covered).dot(heading);
-  for (const Arrow a : {previous_, from_home_}) {
+  for (const Vec2f a : {previous_, from_home_}) {
     *in++ = 0.5F * size_of({a.length() + 1, 0});
     *in++ = unit(a).dot(heading);
   }
@@ -142,7 +133,7 @@ void Motion::describe(Description& out) const {
   *in++ = 0.5F * step_noise_ + 2;
   *in++ = 0.5F * speed_noise_ - 1.5F;
   *in++ = 2 * smoothness_;
-  *in++ = 0.5F * doublings(period_ms_) - 1;
+  *in++ = 0.5F * fast_log2(period_ms_) - 1;
   *in++ = time(since_fast_, 600);
   *in++ = fast() ? time(since_onset_, 200) : 0;
   *in++ = fast() ? time(since_peak_, 200) : 0;

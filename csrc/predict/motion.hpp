@@ -4,12 +4,11 @@
 // The shipped prior and stored observers were fitted to these definitions.
 #pragma once
 
+#include "base/ema.hpp"
+#include "base/fixed_point.hpp"
 #include "base/ring.hpp"
-#include "base/track.hpp"
 
 namespace gazecore::predict {
-
-using online::Fixed;
 
 // The steps between these times ago; how far the slow path has come from its mean over four
 // memories; and the way covered by the fast movement under way.
@@ -18,7 +17,7 @@ constexpr float kLagMs[kSegments + 1] = {0, 2, 4, 8, 12, 17, 24, 34, 50, 100};
 constexpr int kInputs = 48;
 
 struct Description {
-  std::array<Arrow, kArrows> arrows;
+  std::array<Vec2f, kArrows> arrows;
   std::array<float, kInputs> inputs;
 };
 
@@ -37,10 +36,10 @@ class Motion {
 
  private:
   // From that many ticks ago until now.
-  Arrow travel(int ticks) const {
-    return (positions_[0] - positions_[std::min(ticks, known_ - 1)]).degrees();
+  Vec2f travel(int ticks) const {
+    return to_float(positions_[0] - positions_[std::min(ticks, known_ - 1)]);
   }
-  void follow_noise(Arrow step, float speed_level);
+  void follow_noise(Vec2f step, float speed_level);
   void follow_movement(float speed_level);
 
   float period_ms_, noise_share_, home_share_;
@@ -49,16 +48,16 @@ class Motion {
   std::array<int, kSegments + 1> whole_lags_{};
   std::array<float, kSegments + 1> part_lags_{};
 
-  online::Track track_;
+  FixedPointTrack track_;
   Ring<Fixed, 512> positions_;
   int known_ = 0, steps_ = 0;
-  std::array<Arrow, kMemories> slow_{};
-  Arrow last_step_, from_home_;
+  std::array<Vec2f, kMemories> slow_{};
+  Vec2f last_step_, from_home_;
   float step_noise_ = 0, speed_noise_ = 0, smoothness_ = 0;
 
-  int since_fast_ = 1 << 20, since_onset_ = 1 << 20, since_peak_ = 1 << 20;
+  int since_fast_ = kSaturated, since_onset_ = kSaturated, since_peak_ = kSaturated;
   float peak_ = 0;
-  Arrow covered_, previous_;  // by this fast movement, and by the one before
+  Vec2f covered_, previous_;  // by this fast movement, and by the one before
 };
 
 }  // namespace gazecore::predict

@@ -43,14 +43,14 @@ void Frames::add(double t, const Candidate* candidates, int count, const Setting
   for (int i = 0; i < kept; ++i) places_[newest_ * per_frame_ + i] = best[i];
 }
 
-float Frames::salient_for(double t, Point at) const {
+float Frames::salient_for(double t, Vec2d at) const {
   double longest = 0;
   for (int age = 0; age < held_; ++age) {
     const Place* places = &place(age, 0);
     const double since = t - time(age);
     for (int rank = 0, n = count(age); rank < n; ++rank) {
       const Place& old = places[rank];
-      if (squared(at - Point{old.x, old.y}) > square(kSamePlaceDeg)) continue;
+      if ((at - Vec2d{old.x, old.y}).squared_length() > square(kSamePlaceDeg)) continue;
       longest = bounded(since + old.salient_s, longest, kLongestS);
     }
   }

@@ -51,7 +51,7 @@ void Predictor::give_frame(double t, const Candidate* candidates, int count) {
   frames_.add(t, candidates, count, settings_);
 }
 
-void Predictor::gather(double t, Point start) {
+void Predictor::gather(double t, Vec2d start) {
   flight_.onset_s = t;
   flight_.start = start;
   flight_.per_frame = settings_.per_frame;
@@ -74,8 +74,8 @@ void Predictor::gather(double t, Point start) {
   }
 }
 
-Point Predictor::mixed() const {
-  Point sum;
+Vec2d Predictor::mixed() const {
+  Vec2d sum;
   if (observer_.mixed_per_frame != settings_.per_frame) return flight_.start;
   for (int row = 0; row < flight_.rows; ++row) sum = sum + flight_.offset(row) * observer_.mix[row];
   return flight_.start + sum;
@@ -89,11 +89,11 @@ Target Predictor::cheapest(Cost cost) const {
     if (flight_.holds(row) && (best < 0 || cost(row) < cost(best))) best = row;
   }
   if (best < 0) return {flight_.start, false, {}};
-  const Point at = flight_.start + flight_.offset(best);
+  const Vec2d at = flight_.start + flight_.offset(best);
   return {at, true, at};
 }
 
-Target Predictor::begin(double t, Point start) {
+Target Predictor::begin(double t, Vec2d start) {
   abandon();
   if (!usable_time(t) || !usable(start)) return target_;
   gather(t, start);
@@ -116,26 +116,27 @@ Target Predictor::begin(double t, Point start) {
   return target_;
 }
 
-Target Predictor::refine(double t, Point now, const Estimate* estimate) {
+Target Predictor::refine(double t, Vec2d now, const Estimate* estimate) {
   if (in_flight() && settings_.method == Method::kSelect && usable_time(t) && usable(now)) {
     target_ = selector_.refine(flight_, observer_, t, now, estimate);
   }
   return target_;
 }
 
-Target Predictor::ideal(Point landing) const {
+Target Predictor::ideal(Vec2d landing) const {
   if (!in_flight() || !usable(landing)) return {};
-  return cheapest([&](int row) { return squared(flight_.start + flight_.offset(row) - landing); });
+  return cheapest(
+      [&](int row) { return (flight_.start + flight_.offset(row) - landing).squared_length(); });
 }
 
-void Predictor::end(Point landing) {
+void Predictor::end(Vec2d landing) {
   const bool learns = in_flight() && usable(landing);
   abandon();
   if (!learns) return;
   if (settings_.method == Method::kSelect) {
     selector_.learn(flight_, landing, settings_.rate, observer_);
   } else if (settings_.method == Method::kMix) {
-    const Point error = landing - mixed();
+    const Vec2d error = landing - mixed();
     if (observer_.mixed_per_frame != settings_.per_frame) observer_.mix = {};
     observer_.mixed_per_frame = settings_.per_frame;
     const simd::Offsets c{flight_.x.data(), flight_.y.data(), flight_.rows, 0, 0};

@@ -2,27 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 
+#include "gazecore/vec2.hpp"
 #include "signal/median.hpp"
 
 namespace gazecore {
 namespace {
 
-using Point = std::complex<double>;
 enum Seen : std::uint8_t { kNeither, kLeftOnly, kRightOnly, kBoth };
 
-Point at(EyeSignal eye, Index i) { return {eye.x[i], eye.y ? eye.y[i] : 0}; }
+Vec2d at(EyeSignal eye, Index i) { return {eye.x[i], eye.y ? eye.y[i] : 0}; }
 
 // The bound keeps sums and squares finite.
-bool is_tracked(Point p) { return std::abs(p.real()) < 1e100 && std::abs(p.imag()) < 1e100; }
+bool is_tracked(Vec2d p) { return std::abs(p.x) < 1e100 && std::abs(p.y) < 1e100; }
 
 // Where half of the difference between the eyes usually lies.
 struct Usual {
-  Point gap;
+  Vec2d gap;
   double squared_limit = kInf;
 
-  bool admits(Point other) const { return std::norm(other - gap) <= squared_limit; }
+  bool admits(Vec2d other) const { return (other - gap).squared_length() <= squared_limit; }
 };
 
 class Combiner {
@@ -52,7 +51,7 @@ class Combiner {
     });
 
     Index one_eyed = 0;
-    Point before;  // the half gap of the latest sample, which is overwritten by now
+    Vec2d before;  // the half gap of the latest sample, which is overwritten by now
     for (Index i = block.start; i < block.stop;) {
       if (seen(i) == kBoth) {
         before = half_gap(i);
@@ -65,7 +64,7 @@ class Combiner {
         while (run.stop < block.stop && has_one_eye(run.stop)) ++run.stop;
         const bool joined = i > block.start && seen(i - 1) == kBoth;
         const bool rejoins = run.stop < block.stop && seen(run.stop) == kBoth;
-        const Point last = rejoins ? half_gap(run.stop) : joined ? before : usual.gap;
+        const Vec2d last = rejoins ? half_gap(run.stop) : joined ? before : usual.gap;
         stand_in(run, joined ? before : last, last, joined || rejoins);
         one_eyed += binocular ? run.size() : 0;
         i = run.stop;
@@ -77,11 +76,11 @@ class Combiner {
  private:
   std::uint8_t& seen(Index i) { return seen_[static_cast<std::size_t>(i)]; }
   bool has_one_eye(Index i) { return seen(i) == kLeftOnly || seen(i) == kRightOnly; }
-  Point half_gap(Index i) const { return (at(right_, i) - at(left_, i)) * 0.5; }
+  Vec2d half_gap(Index i) const { return (at(right_, i) - at(left_, i)) * 0.5; }
 
-  void put(Index i, Point p) const {
-    left_.x[i] = p.real();
-    if (left_.y) left_.y[i] = p.imag();
+  void put(Index i, Vec2d p) const {
+    left_.x[i] = p.x;
+    if (left_.y) left_.y[i] = p.y;
   }
 
   template <class Visit>
@@ -103,10 +102,10 @@ class Combiner {
   Usual usual_gap() {
     constexpr double kDeviations = 4;
     if (gaps_.empty()) return {};
-    const double x = median_of([](Point p) { return p.real(); });
-    const Point gap(x, median_of([](Point p) { return p.imag(); }));
+    const double x = median_of([](Vec2d p) { return p.x; });
+    const Vec2d gap{x, median_of([](Vec2d p) { return p.y; })};
     if (gaps_.size() < 5) return {gap};
-    const double spread = median_of([&](Point p) { return std::norm(p - gap); });
+    const double spread = median_of([&](Vec2d p) { return (p - gap).squared_length(); });
     return {gap, kDeviations * kDeviations * spread};
   }
 
@@ -126,7 +125,7 @@ class Combiner {
     // A gap that stays unusual for the whole window is vergence, not a fault.
     const bool lasts = static_cast<Index>(gaps_.size()) < room && !in_block.admits(nearby.gap);
     Index count = 0;
-    for (const Point gap : gaps_) {
+    for (const Vec2d gap : gaps_) {
       if (nearby.admits(gap) && (lasts || in_block.admits(gap))) break;
       seen(edge + direction * count++) = seen(edge - direction);
     }
@@ -134,11 +133,11 @@ class Combiner {
   }
 
   // Without a measured gap next to the run, a change of eye is left as a lost sample.
-  void stand_in(Span run, Point first, Point last, bool measured) {
+  void stand_in(Span run, Vec2d first, Vec2d last, bool measured) {
     for (Index i = run.start; i < run.stop; ++i) {
       const double share =
           static_cast<double>(i - run.start + 1) / static_cast<double>(run.size() + 1);
-      const Point gap = first + (last - first) * share;
+      const Vec2d gap = first + (last - first) * share;
       if (!measured && i > run.start && seen(i) != seen(i - 1)) {
         put(i, {kNaN, kNaN});
       } else {
@@ -150,7 +149,7 @@ class Combiner {
   const double* t_;
   EyeSignal left_, right_;
   std::vector<std::uint8_t> seen_;
-  std::vector<Point> gaps_;
+  std::vector<Vec2d> gaps_;
   std::vector<double> scratch_;
 };
 

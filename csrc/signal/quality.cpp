@@ -7,7 +7,7 @@ namespace gazecore {
 namespace {
 
 // Sums are taken about the first tracked sample, so that a far-off origin costs no precision.
-simd::Moments moments(const Gaze& gaze, Span span, Point& origin) {
+simd::Moments moments(const Gaze& gaze, Span span, Vec2d& origin) {
   while (span.start < span.stop && !is_tracked(gaze, span.start)) ++span.start;
   if (span.size() <= 0) return {};
   origin = {gaze.x[span.start], gaze.y[span.start]};
@@ -19,14 +19,14 @@ double mean(double sum, Index count) { return count > 0 ? sum / static_cast<doub
 
 }  // namespace
 
-Point centroid(const Gaze& gaze, Span span) {
-  Point origin;
+Vec2d centroid(const Gaze& gaze, Span span) {
+  Vec2d origin;
   const simd::Moments m = moments(gaze, span, origin);
-  return m.count > 0 ? Point{origin.x + m.x / m.count, origin.y + m.y / m.count} : Point{};
+  return m.count > 0 ? Vec2d{origin.x + m.x / m.count, origin.y + m.y / m.count} : kNoPosition;
 }
 
 Scatter scatter(const Gaze& gaze, Span span) {
-  Point origin;
+  Vec2d origin;
   const simd::Moments m = moments(gaze, span, origin);
   if (m.count == 0) return {};
   const auto count = static_cast<Index>(m.count);

@@ -9,8 +9,8 @@
 namespace gazecore {
 namespace {
 
-Point between(const Gaze& gaze, Index a, Index b, double time) {
-  if (!is_tracked(gaze, a) || !is_tracked(gaze, b)) return {};
+Vec2d between(const Gaze& gaze, Index a, Index b, double time) {
+  if (!is_tracked(gaze, a) || !is_tracked(gaze, b)) return kNoPosition;
   const double share = a == b ? 0 : (time - gaze.t[a]) / (gaze.t[b] - gaze.t[a]);
   return {gaze.x[a] + share * (gaze.x[b] - gaze.x[a]), gaze.y[a] + share * (gaze.y[b] - gaze.y[a])};
 }
@@ -69,7 +69,7 @@ void resample(const Gaze& gaze, double rate_hz, Resampling method, double* t, do
                               : Span{};
         const Index after = std::min(at.seek(time), block.stop - 1);
         const bool on_sample = gaze.t[after] <= time + kTimeSlack || after == block.start;
-        const Point p = near.size() > 0 ? centroid(gaze, near)
+        const Vec2d p = near.size() > 0 ? centroid(gaze, near)
                                         : between(gaze, on_sample ? after : after - 1, after, time);
         x[i] = p.x;
         y[i] = p.y;
@@ -89,7 +89,7 @@ Index fill_gaps(const Gaze& gaze, double max_s, double* x, double* y) {
     if (runs[r - 1].block != runs[r].block) continue;
     if (gaze.t[gap.stop] - gaze.t[gap.start] > max_s + kTimeSlack) continue;
     for (Index i = gap.start; i < gap.stop; ++i) {
-      const Point p = between(gaze, gap.start - 1, gap.stop, gaze.t[i]);
+      const Vec2d p = between(gaze, gap.start - 1, gap.stop, gaze.t[i]);
       x[i] = p.x;
       y[i] = p.y;
     }

@@ -2,22 +2,16 @@
 #pragma once
 
 #include "base/sample_clock.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore::stream {
 
-// x and y are both NaN, or both finite.
-struct Position {
-  double x = kNaN, y = kNaN;
-
-  Position() = default;
-  Position(double given_x, double given_y, double scale) {
-    if (!std::isfinite(given_x) || !std::isfinite(given_y)) return;
-    constexpr double kFarthest = 1e9;  // so that no sum or square overflows
-    x = std::clamp(given_x * scale, -kFarthest, kFarthest);
-    y = std::clamp(given_y * scale, -kFarthest, kFarthest);
-  }
-  bool lost() const { return std::isnan(x); }
-};
+// A sample as the stream takes it: scaled and bounded, or lost unless both x and y are finite.
+inline Vec2d scaled_position(double x, double y, double scale) {
+  if (!std::isfinite(x) || !std::isfinite(y)) return kNoPosition;
+  constexpr double kLimit = 1e9;  // so that no sum or square overflows
+  return {std::clamp(x * scale, -kLimit, kLimit), std::clamp(y * scale, -kLimit, kLimit)};
+}
 
 constexpr double kSlowestHz = 5, kFastestHz = 5000;
 
@@ -29,7 +23,7 @@ class Clock {
   // Calls start() if the sample begins a block. Then calls tick(time, position, is_sample) for each
   // sample that never came, and for this one, unless it is stale. `t` is finite.
   template <class Start, class Tick>
-  void push(double t, Position now, Start start, Tick tick) {
+  void push(double t, Vec2d now, Start start, Tick tick) {
     const bool repeats = running_ && t == stamp_;
     double time = repeats ? time_ + period_s_ : t;
     if (!running_ || std::abs(t - stamp_) > gap_s_ + kTimeSlack || time - t > gap_s_) {
@@ -51,8 +45,7 @@ class Clock {
     for (Index left = ticks - 1; left > 0; --left) {
       const double part = 1 / static_cast<double>(left + 1);
       time_ += part * (time - time_);
-      last_.x += part * (now.x - last_.x);
-      last_.y += part * (now.y - last_.y);
+      last_ = last_ + (now - last_) * part;
       tick(time_, last_, false);
     }
     time_ = time;
@@ -69,8 +62,8 @@ class Clock {
   double period_s_ = 0, gap_s_ = 0;
   bool running_ = false;
   double stamp_ = 0, time_ = 0;  // the latest that was given, and the last that was used
-  Position last_;
-  ferns::Ticker ticker_;
+  Vec2d last_ = kNoPosition;
+  Ticker ticker_;
 };
 
 }  // namespace gazecore::stream

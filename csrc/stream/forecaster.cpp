@@ -5,12 +5,12 @@ namespace gazecore::stream {
 using namespace predict;
 
 int Forecaster::history_of(const gazecore_stream_config& config) {
-  const auto usual = static_cast<int>(ferns::cells_in(0.1, 1 / config.rate_hz, 2));
+  const auto usual = static_cast<int>(cells_in(0.1, 1 / config.rate_hz, 2));
   return config.history != 0 ? config.history : std::min(usual, History::kLongest);
 }
 
 int Forecaster::steps_of(const gazecore_stream_config& config) {
-  return static_cast<int>(ferns::cells_in(config.horizon_s, 1 / config.rate_hz, 1));
+  return static_cast<int>(cells_in(config.horizon_s, 1 / config.rate_hz, 1));
 }
 
 targets::Settings Forecaster::target_settings(const gazecore_stream_config& config, double scale) {
@@ -43,7 +43,7 @@ void Forecaster::restart() {
   if (auto* own = std::get_if<Kalman>(&own_)) own->restart();
   targets_.abandon();
   phase_ = Phase::kRest;
-  last_ = {};
+  last_ = kNoPosition;
   forecast_ = {};
 }
 
@@ -53,9 +53,9 @@ void Forecaster::reset() {
   targets_.reset();
 }
 
-void Forecaster::add(double t, Position now, const Flight& flight, bool is_sample) {
+void Forecaster::add(double t, Vec2d now, const Flight& flight, bool is_sample) {
   const Phase phase = flight.phase;
-  if (now.lost()) return restart();
+  if (is_lost(now)) return restart();
   // No eye makes such a step, and nothing must be learned from it.
   constexpr double kLongestStep = 180;
   if (std::abs(now.x - last_.x) > kLongestStep || std::abs(now.y - last_.y) > kLongestStep)
@@ -68,8 +68,7 @@ void Forecaster::add(double t, Position now, const Flight& flight, bool is_sampl
     if (kind_ == GAZECORE_BOEHME && phase == Phase::kFlight) {
       history->mask();
     } else {
-      const Shift shift = history->add(now.x, now.y);
-      forecast_.ahead = {shift.x * stretch_, shift.y * stretch_};
+      forecast_.ahead = history->add(now.x, now.y) * stretch_;
     }
   } else {
     if (auto* own = std::get_if<Linear>(&own_)) own->add(now.x, now.y);
@@ -80,28 +79,26 @@ void Forecaster::add(double t, Position now, const Flight& flight, bool is_sampl
   phase_ = phase;
 }
 
-void Forecaster::aim(double t, Position now, const Flight& flight) {
+void Forecaster::aim(double t, Vec2d now, const Flight& flight) {
   constexpr double kLongestFlightSeconds = 0.2;  // more is a blink that the tracker did not lose
   constexpr double kDeviationsPerMedian = 1.5;
-  const targets::Point at{now.x, now.y};
   if (phase_ == Phase::kRest && targets_.has_candidates()) {
-    targets_.begin(flight.onset_s, {flight.start.x, flight.start.y});
+    targets_.begin(flight.onset_s, flight.start);
     flying_since_s_ = t;
   }
   if (t - flying_since_s_ > kLongestFlightSeconds) targets_.abandon();
-  if (flight.phase == Phase::kRest) return targets_.end(at);
+  if (flight.phase == Phase::kRest) return targets_.end(now);
   if (flight.phase != Phase::kFlight || !targets_.in_flight()) return;
-  const targets::Estimate estimate{{now.x + forecast_.landing.x, now.y + forecast_.landing.y},
+  const targets::Estimate estimate{now + forecast_.landing,
                                    kDeviationsPerMedian * forecast_.landing_error};
-  const targets::Point target = targets_.refine(t, at, &estimate).at;
-  forecast_.landing = {target.x - now.x, target.y - now.y};
+  forecast_.landing = targets_.refine(t, now, &estimate).at - now;
 }
 
-void Forecaster::adapt(Adaptive& own, Position now, Phase phase, bool is_sample) {
+void Forecaster::adapt(Adaptive& own, Vec2d now, Phase phase, bool is_sample) {
   own.add(now.x, now.y);
   if (phase == Phase::kRest && phase_ != Phase::kRest) own.landed();
   if (!is_sample) return;
-  const Arrow ahead = own.look();
+  const Vec2f ahead = own.look();
   forecast_.ahead = {ahead.x, ahead.y};
   if (phase != Phase::kFlight) return;
   const Adaptive::Landing landing = own.landing();
@@ -109,14 +106,14 @@ void Forecaster::adapt(Adaptive& own, Position now, Phase phase, bool is_sample)
   forecast_.landing_error = landing.error_deg;
 }
 
-gazecore_status Forecaster::at_horizon(double horizon_s, Shift& ahead) const {
+gazecore_status Forecaster::at_horizon(double horizon_s, Vec2d& ahead) const {
   if (!(horizon_s >= 0 && horizon_s <= kLongestHorizon + kTimeSlack)) return GAZECORE_BAD_HORIZON;
   if (published()) return GAZECORE_FIXED_HORIZON;
   ahead = {};
-  if (last_.lost()) return GAZECORE_OK;
-  Shift velocity;
+  if (is_lost(last_)) return GAZECORE_OK;
+  Vec2d velocity;
   if (const auto* own = std::get_if<Adaptive>(&own_)) {
-    const Arrow arrow = own->at_horizon(horizon_s);
+    const Vec2f arrow = own->at_horizon(horizon_s);
     ahead = {arrow.x, arrow.y};
   }
   if (const auto* own = std::get_if<Linear>(&own_)) velocity = own->velocity();
@@ -124,7 +121,7 @@ gazecore_status Forecaster::at_horizon(double horizon_s, Shift& ahead) const {
     velocity = own->velocity();
     ahead = own->correction();
   }
-  ahead = {ahead.x + velocity.x * horizon_s, ahead.y + velocity.y * horizon_s};
+  ahead = ahead + velocity * horizon_s;
   return GAZECORE_OK;
 }
 

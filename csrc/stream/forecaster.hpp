@@ -11,8 +11,6 @@
 
 namespace gazecore::stream {
 
-using predict::Shift;
-
 constexpr double kLongestHorizon = 0.1;
 
 // Where the eye is in a saccade: on its way, wobbling after it, or neither.
@@ -22,13 +20,13 @@ struct Flight {
   Phase phase = Phase::kRest;
   // Of a saccade that has just been found.
   double onset_s = kNaN;
-  Position start;
+  Vec2d start = kNoPosition;
 };
 
 // All from the last tick's position.
 struct Forecast {
-  Shift ahead;
-  Shift landing{kNaN, kNaN};
+  Vec2d ahead;
+  Vec2d landing = kNoPosition;
   double landing_error = kNaN;
 };
 
@@ -49,20 +47,20 @@ class Forecaster {
   // Nor does it have anything to do with earlier ones.
   void reset();
   // The forecast is made only for a tick that `is_sample`.
-  void add(double t, Position now, const Flight& flight, bool is_sample);
+  void add(double t, Vec2d now, const Flight& flight, bool is_sample);
   void add_candidates(double t, const gazecore_candidate* candidates, int count) {
     targets_.give_frame(t, candidates, count);
   }
   const Forecast& forecast() const { return forecast_; }
-  gazecore_status at_horizon(double horizon_s, Shift& ahead) const;
+  gazecore_status at_horizon(double horizon_s, Vec2d& ahead) const;
 
   // The observer's file. Saving returns its size, and writes it only if there is room.
   std::size_t save(std::uint8_t* file, std::size_t capacity) const;
   gazecore_status load(const std::uint8_t* file, std::size_t size);
 
  private:
-  void adapt(predict::Adaptive& own, Position now, Phase phase, bool is_sample);
-  void aim(double t, Position now, const Flight& flight);
+  void adapt(predict::Adaptive& own, Vec2d now, Phase phase, bool is_sample);
+  void aim(double t, Vec2d now, const Flight& flight);
   bool has_targets() const { return kind_ == GAZECORE_ADAPTIVE || kind_ == GAZECORE_BOEHME; }
   template <class Self, class Archive>
   static void transfer(Self& self, targets::Observer& habits, Archive& archive);
@@ -70,7 +68,7 @@ class Forecaster {
   std::int32_t kind_;
   double horizon_s_, stretch_ = 1;  // from whole steps to the horizon
   Phase phase_ = Phase::kRest;
-  Position last_;
+  Vec2d last_ = kNoPosition;
   Forecast forecast_;
   targets::Predictor targets_;
   double flying_since_s_ = 0;

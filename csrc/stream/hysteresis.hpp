@@ -1,8 +1,8 @@
 // Böhme et al.'s saccade detector, a sample at a time.
 #pragma once
 
+#include "base/ema.hpp"
 #include "base/ring.hpp"
-#include "base/track.hpp"
 #include "stream/clock.hpp"
 
 namespace gazecore::stream {
@@ -15,7 +15,7 @@ class Hysteresis {
       : period_s_(period_s),
         high_(high_deg_s),
         low_(low_deg_s),
-        window_(static_cast<int>(ferns::cells_in(1.0 / 240, period_s, 1))) {}
+        window_(static_cast<int>(cells_in(1.0 / 240, period_s, 1))) {}
 
   void restart() {
     tracked_ = rising_ = 0;
@@ -23,17 +23,16 @@ class Hysteresis {
     speed_ = kNaN;
   }
 
-  void add(double t, Position now) {
-    if (now.lost()) return restart();
+  void add(double t, Vec2d now) {
+    if (is_lost(now)) return restart();
     samples_.advance() = {t, now};
     const int steps = std::min(tracked_, window_);
-    tracked_ = online::later(tracked_);
+    tracked_ = saturating_increment(tracked_);
     if (steps == 0) return;
     // Jittered stamps can lie microseconds apart, which would turn noise into a saccade.
     const Sample& from = samples_[steps];
-    const double dx = now.x - from.at.x, dy = now.y - from.at.y;
-    speed_ = std::sqrt(dx * dx + dy * dy) / std::max(t - from.t, 0.5 * period_s_ * steps);
-    rising_ = speed_ > low_ ? online::later(rising_) : 0;
+    speed_ = (now - from.at).length() / std::max(t - from.t, 0.5 * period_s_ * steps);
+    rising_ = speed_ > low_ ? saturating_increment(rising_) : 0;
     if (rising_ == 1) {
       onset_s_ = t;
       start_ = samples_[1].at;
@@ -42,25 +41,25 @@ class Hysteresis {
   }
 
   bool in_saccade() const { return in_saccade_; }
-  Position previous() const { return tracked_ > 1 ? samples_[1].at : Position(); }
+  Vec2d previous() const { return tracked_ > 1 ? samples_[1].at : kNoPosition; }
   double speed() const { return speed_; }
 
   // Of the run above the low threshold, which is where a saccade is taken to have begun.
   int samples_since_onset() const { return rising_; }
   double onset_s() const { return onset_s_; }
-  Position start() const { return start_; }
+  Vec2d start() const { return start_; }
 
  private:
   struct Sample {
     double t = 0;
-    Position at;
+    Vec2d at;
   };
 
   double period_s_ = 0, high_ = 0, low_ = 0;
   int window_ = 1, tracked_ = 0, rising_ = 0;
   bool in_saccade_ = false;
   double speed_ = kNaN, onset_s_ = kNaN;
-  Position start_;
+  Vec2d start_ = kNoPosition;
   Ring<Sample, 32> samples_;
 };
 

@@ -21,13 +21,13 @@ gazecore_stream_config default_config(double rate_hz) {
   return config;
 }
 
-gazecore_status check(const gazecore_stream_config& c, const online::ModelView* model) {
+gazecore_status check(const gazecore_stream_config& c, const ferns::ModelView* model) {
   const auto within = [](double value, double low, double high) {
     return value >= low && value <= high + kTimeSlack;
   };
   if (!within(c.rate_hz, kSlowestHz, kFastestHz)) return GAZECORE_BAD_RATE;
   if (!within(c.horizon_s, 0, kLongestHorizon)) return GAZECORE_BAD_HORIZON;
-  if (!within(c.delay_s, 0, online::kLongestReviewMs * 1e-3)) return GAZECORE_BAD_DELAY;
+  if (!within(c.delay_s, 0, ferns::kLongestReviewMs * 1e-3)) return GAZECORE_BAD_DELAY;
   if (!within(c.adaptation, 0, 100)) return GAZECORE_BAD_LEARNING_RATE;
   if (!(c.low_deg_s > 0 && c.low_deg_s <= c.high_deg_s && c.high_deg_s < kInf))
     return GAZECORE_BAD_THRESHOLDS;
@@ -46,7 +46,7 @@ gazecore_status check(const gazecore_stream_config& c, const online::ModelView* 
                           : GAZECORE_OFFLINE_MODEL;
 }
 
-Stream::Stream(const gazecore_stream_config& config, const online::ModelView* model)
+Stream::Stream(const gazecore_stream_config& config, const ferns::ModelView* model)
     : period_s_(1 / config.rate_hz),
       scale_(config.method == GAZECORE_FERNS ? model->scale : 1),
       delay_(static_cast<int>((config.delay_s + kTimeSlack) * config.rate_hz)),
@@ -70,13 +70,13 @@ void Stream::reset() {
 void Stream::start_block() {
   settle(0, unsettled_);
   // In place, because a microcontroller's stack has no room for a second one.
-  if (ferns_) new (&labeller_) online::Labeller(model_, period_s_, delay_);
+  if (ferns_) new (&labeller_) ferns::causal::Labeller(model_, period_s_, delay_);
   hysteresis_.restart();
   forecaster_.restart();
   onset_s_ = kNaN;
 }
 
-void Stream::tick(double t, Position now, bool is_sample) {
+void Stream::tick(double t, Vec2d now, bool is_sample) {
   const bool was_saccade = hysteresis_.in_saccade();
   hysteresis_.add(t, now);
   Flight flight{hysteresis_.in_saccade() ? Phase::kFlight : Phase::kRest, hysteresis_.onset_s(),
@@ -100,7 +100,7 @@ void Stream::tick(double t, Position now, bool is_sample) {
       if (cell_ - held_[k].cell < since_onset) held_[k].label = kSaccade;
     }
   }
-  onset_s_ = flight.phase == Phase::kFlight && !now.lost() ? flight.onset_s : kNaN;
+  onset_s_ = flight.phase == Phase::kFlight && !is_lost(now) ? flight.onset_s : kNaN;
   forecaster_.add(t, now, flight, is_sample);
 }
 
@@ -119,7 +119,8 @@ void Stream::settle(int age, int least) {
 void Stream::settle_oldest() {
   Labelled& sample = held_[--unsettled_];
   if (ferns_) {
-    const online::Opinion opinion = labeller_.settle(model_, static_cast<int>(cell_ - sample.cell));
+    const ferns::causal::Opinion opinion =
+        labeller_.settle(model_, static_cast<int>(cell_ - sample.cell));
     sample.label = opinion.label;
     sample.confidence = opinion.confidence;
   }
@@ -135,9 +136,9 @@ void Stream::settle_oldest() {
 }
 
 gazecore_step Stream::push(double t, double x, double y) {
-  const Position now(x, y, scale_);
-  x_ = now.lost() ? kNaN : x;
-  y_ = now.lost() ? kNaN : y;
+  const Vec2d now = scaled_position(x, y, scale_);
+  x_ = is_lost(now) ? kNaN : x;
+  y_ = is_lost(now) ? kNaN : y;
   bool begins_block = false;
   clock_.push(
       t, now,
@@ -145,7 +146,7 @@ gazecore_step Stream::push(double t, double x, double y) {
         start_block();
         begins_block = true;
       },
-      [&](double time, Position at, bool is_sample) { tick(time, at, is_sample); });
+      [&](double time, Vec2d at, bool is_sample) { tick(time, at, is_sample); });
   ++samples_;
   held_.advance() = {t,
                      x_,
@@ -164,7 +165,7 @@ gazecore_step Stream::push(double t, double x, double y) {
   step.y = y_ + forecast.ahead.y / scale_;
   step.landing_x = x_ + forecast.landing.x / scale_;
   step.landing_y = y_ + forecast.landing.y / scale_;
-  if (!now.lost()) {
+  if (!is_lost(now)) {
     step.landing_error_deg = forecast.landing_error / scale_;
     step.saccade_onset_s = onset_s_;
   }
@@ -195,7 +196,7 @@ gazecore_step Stream::next_step(bool releases) {
 }
 
 gazecore_status Stream::predict(double horizon_s, double& x, double& y) const {
-  Shift ahead;
+  Vec2d ahead;
   const gazecore_status status = forecaster_.at_horizon(horizon_s, ahead);
   if (status != GAZECORE_OK) return status;
   x = x_ + ahead.x / scale_;

@@ -13,12 +13,19 @@ gazecore_stream_config default_config(double rate_hz);
 
 // These two take the model apart from the configuration, and ignore the one in it. The model's file
 // must outlive the stream.
-gazecore_status check(const gazecore_stream_config& config, const online::ModelView* model);
+gazecore_status check(const gazecore_stream_config& config, const ferns::ModelView* model);
+
+// For a recording that is pushed through a stream: its rate, and the cost in run_tasks' units.
+inline double rate_of(const Gaze& gaze) {
+  return std::clamp(1 / (gaze.period_s > 0 ? gaze.period_s : ferns::kUnknownPeriod), kSlowestHz,
+                    kFastestHz);
+}
+constexpr Index kCostPerSample = 1000;
 
 class Stream {
  public:
   // The configuration has been checked.
-  Stream(const gazecore_stream_config& config, const online::ModelView* model);
+  Stream(const gazecore_stream_config& config, const ferns::ModelView* model);
 
   // `t` is finite.
   gazecore_step push(double t, double x, double y);
@@ -38,7 +45,7 @@ class Stream {
 
  private:
   void start_block();
-  void tick(double t, Position now, bool is_sample);
+  void tick(double t, Vec2d now, bool is_sample);
   // Fixes the labels of the samples whose cells are at least this old, and of the oldest `least`.
   void settle(int age, int least);
   void settle_oldest();
@@ -47,11 +54,11 @@ class Stream {
   double period_s_, scale_;
   int delay_;
   bool ferns_;
-  online::ModelView model_;
+  ferns::ModelView model_;
 
   Clock clock_;
   Hysteresis hysteresis_;
-  online::Labeller labeller_;
+  ferns::causal::Labeller labeller_;
   Forecaster forecaster_;
   Events events_;
 

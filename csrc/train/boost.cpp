@@ -223,7 +223,7 @@ class Booster {
         const double step = sums[leaf][c] / (sums[leaf][kMostClasses + c] + options_.shrinkage);
         const double score =
             std::clamp(step, -kLongestStep, kLongestStep) * options_.learning_rate * kScoreUnit;
-        constexpr int kUnit = online::kLeafUnit;
+        constexpr int kUnit = kLeafUnit;
         fern.leaves[leaf][c] = static_cast<std::int16_t>(
             table_.byte_leaves ? kUnit * std::clamp(std::lround(score / kUnit), -128L, 127L)
                                : std::lround(score));
@@ -268,7 +268,8 @@ Stage boost(Table& table, const Boosting& options, Random& random,
       std::array<std::size_t, kFernDepth> features{};
       ferns.push_back(booster.fit_fern(features));
       std::size_t level = 0;
-      bound.push_back(bind(ferns.back(), [&](Feature) { return table.column(features[level++]); }));
+      bound.push_back(
+          offline::bind(ferns.back(), [&](Feature) { return table.column(features[level++]); }));
       tick();
     }
     for_each_chunk(table.rows, 8, [&](Span chunk) {

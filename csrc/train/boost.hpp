@@ -8,6 +8,8 @@
 
 namespace gazecore::ferns {
 
+using simd::Byte;
+
 struct Table {
   std::vector<Feature> features;
   bool byte_leaves = false;  // as online models store them

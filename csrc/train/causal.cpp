@@ -1,42 +1,34 @@
-#include "train/causal.hpp"
-
+// Trains an online model, by running the code of a live stream over the recordings.
 #include "base/parallel.hpp"
 #include "ferns/model/model_file.hpp"
 #include "stream/stream.hpp"
 #include "train/rows.hpp"
+#include "train/stages.hpp"
 
 namespace gazecore::ferns {
 namespace {
 
-constexpr Index kCostPerSample = 1000;
-
-double rate_of(const Gaze& gaze) {
-  return std::clamp(1 / (gaze.period_s > 0 ? gaze.period_s : kUnknownPeriod), stream::kSlowestHz,
-                    stream::kFastestHz);
-}
-
 // Calls visit(cell, its allowed classes, probe) wherever the stage would score a cell.
 template <class Visit>
-void probe_stage(const online::ModelView& model, std::size_t stage, const Example& example,
-                 Visit visit) {
+void probe_stage(const ModelView& model, std::size_t stage, const Example& example, Visit visit) {
   const Gaze& gaze = example.gaze;
-  const double period_s = 1 / rate_of(gaze);
+  const double period_s = 1 / stream::rate_of(gaze);
   const int delay = stage < model.first_review ? 0 : 1 << 20;
   stream::Clock clock(period_s);
-  const auto labeller = std::make_unique<online::Labeller>();
-  Ring<Byte, online::Scorer::kKeptCells> allowed;
+  const auto labeller = std::make_unique<causal::Labeller>();
+  Ring<Byte, causal::Scorer::kKeptCells> allowed;
   Index cell = 0;
   for (Index b = 0; b < gaze.block_count; ++b, clock.stop()) {
     for (Index i = gaze.block(b).start; i < gaze.block(b).stop; ++i) {
-      const auto tick = [&](double /*time*/, stream::Position at, bool is_sample) {
-        online::Probe probe{stage};
+      const auto tick = [&](double /*time*/, Vec2d at, bool is_sample) {
+        causal::Probe probe{stage};
         if (!labeller->add_tick(model, at.x, at.y, &probe)) return;
         allowed.advance() = is_sample ? example.allowed[i] : 0;
         if (probe.reached) visit(cell, allowed[probe.age], probe);
         ++cell;
       };
       clock.push(
-          gaze.t[i], {gaze.x[i], gaze.y[i], model.scale},
+          gaze.t[i], stream::scaled_position(gaze.x[i], gaze.y[i], model.scale),
           [&] { *labeller = {model, period_s, delay}; }, tick);
     }
   }
@@ -45,7 +37,7 @@ void probe_stage(const online::ModelView& model, std::size_t stage, const Exampl
 Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example>& examples,
                 const Boosting& options, Random& random, const std::function<void()>& tick) {
   const std::vector<std::uint8_t> file = save_model(model);
-  const online::ModelView view = checked_view(file.data(), file.size());
+  const ModelView view = checked_view(file.data(), file.size());
   const Lanes lanes(model);
   const bool fast = stage < view.first_slow;
   const unsigned own = fast                        ? lanes.fast
@@ -55,23 +47,23 @@ Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example
   Index cost = 0;
   for (const Example& example : examples) {
     sources.push_back({&example, {}, 0, 0});
-    cost += kCostPerSample * example.gaze.size;
+    cost += stream::kCostPerSample * example.gaze.size;
   }
   const auto for_each_source = [&](auto work) {
     run_tasks(static_cast<Index>(sources.size()), cost,
               [&](Index s) { work(sources[static_cast<std::size_t>(s)]); });
   };
   for_each_source([&](Source& source) {
-    probe_stage(view, stage, *source.example, [&](Index cell, Byte given, const online::Probe&) {
+    probe_stage(view, stage, *source.example, [&](Index cell, Byte given, const causal::Probe&) {
       source.offer(cell, fast ? lanes.for_fast(given) : given & own, own);
     });
   });
 
   Table table;
   table.byte_leaves = true;
-  for (int f = 0; f < online::features_ready(view, stage); ++f) {
+  for (int f = 0; f < causal::features_ready(view, stage); ++f) {
     // What the last few milliseconds were like tells a slow stage nothing.
-    const bool is_brief = f >= online::kLocalLagsAt && f < online::kPathsAt;
+    const bool is_brief = f >= causal::kLocalLagsAt && f < causal::kPathsAt;
     if (!is_brief || fast || stage >= view.first_review)
       table.features.push_back({static_cast<std::uint8_t>(f), 0, 0});
   }
@@ -80,7 +72,7 @@ Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example
   for_each_source([&](const Source& source) {
     std::size_t next = 0;
     if (source.lessons.empty()) return;
-    probe_stage(view, stage, *source.example, [&](Index cell, Byte, const online::Probe& probe) {
+    probe_stage(view, stage, *source.example, [&](Index cell, Byte, const causal::Probe& probe) {
       if (next == source.lessons.size() || source.lessons[next].at != cell) return;
       for (std::size_t f = 0; f < table.features.size(); ++f)
         table.column(f)[source.first_row + static_cast<Index>(next)] =
@@ -93,7 +85,7 @@ Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example
 
 }  // namespace
 
-void train_online(Model& model, const std::vector<Example>& examples,
+void train_causal(Model& model, const std::vector<Example>& examples,
                   const std::array<const std::vector<Boosting>*, 3>& parts, std::uint64_t seed,
                   const std::function<void()>& tick) {
   // Each stage is there from the start, empty, so that the model is always one that can run.
@@ -108,23 +100,6 @@ void train_online(Model& model, const std::vector<Example>& examples,
       own = fit_stage(model, stage++, examples, (*parts[p])[k], random, tick);
     }
   }
-}
-
-void detect_online(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes,
-                   std::uint8_t* labels, float* confidence) {
-  const std::vector<std::uint8_t> file = save_model(model);
-  online::ModelView view = checked_view(file.data(), file.size());
-  for (std::size_t c = 0; c < codes.size(); ++c) view.classes[c].label = codes[c];
-  gazecore_stream_config config = stream::default_config(rate_of(gaze));
-  config.predictor = GAZECORE_HOLD;
-  run_tasks(gaze.block_count, kCostPerSample * gaze.size, [&](Index b) {
-    const auto live = std::make_unique<stream::Stream>(config, &view);
-    for (Index i = gaze.block(b).start; i < gaze.block(b).stop; ++i) {
-      const gazecore_step step = live->push(gaze.t[i], gaze.x[i], gaze.y[i]);
-      labels[i] = step.label;
-      confidence[i] = static_cast<float>(step.confidence);
-    }
-  });
 }
 
 }  // namespace gazecore::ferns

@@ -11,6 +11,9 @@ namespace gazecore::ferns {
 void prepare_training(Model& model, const std::vector<Example>& examples);
 
 // The classes allowed at each cell of an example's grid.
-std::vector<std::uint8_t> allowed_cells(const Example& example, const Grid& grid);
+std::vector<std::uint8_t> allowed_cells(const Example& example, const offline::Grid& grid);
+
+// Sets each class's least duration and costs of switching from the labels of the examples.
+void learn_decoding(const std::vector<Example>& examples, Model& model);
 
 }  // namespace gazecore::ferns

@@ -14,6 +14,7 @@ namespace gazecore {
 namespace {
 
 using namespace ferns;
+using namespace ferns::offline;
 
 constexpr Index kDecisions = 200'000, kFerns = 2000, kDetectors = 300, kFernsPerDetector = 10;
 constexpr Index kRowsPerClass = 4096;  // in each half: one to fill the ferns, one to judge them
@@ -44,8 +45,7 @@ class Sample {
     const double rate = std::min<double>(model.rate_hz, 650),
                  reach = std::max(kReachSeconds * rate, 1.0);
     lags.push_back(0);
-    const float farthest_s =
-        model.online ? online::kFarthestOnlineLagSeconds : online::kFarthestLagSeconds;
+    const float farthest_s = model.online ? kFarthestOnlineLagSeconds : kFarthestLagSeconds;
     double last = 0;
     for (int k = 1; k <= kLagsEachWay && last < reach; ++k) {
       last = std::max(last + 1, std::round(std::pow(reach, k / double{kLagsEachWay})));

@@ -3,6 +3,7 @@
 #include "ferns/offline/scorer.hpp"
 #include "gazecore/detect.hpp"
 #include "synthetic.hpp"
+#include "train/examples.hpp"
 
 using namespace gazecore;
 using namespace gazecore::testing;
@@ -72,7 +73,8 @@ TEST(ferns_equal_a_plain_look_up) {
       for (ClassScores& leaf : fern.leaves) {
         for (auto& score : leaf) score = static_cast<std::int16_t>(random.below(2000) - 1000);
       }
-      bound.push_back(ferns::bind(fern, [&](Feature f) { return features[f.channel].data(); }));
+      bound.push_back(
+          ferns::offline::bind(fern, [&](Feature f) { return features[f.channel].data(); }));
     }
     Bytes active(size);
     for (Index i = 0; i < size; ++i) active[i] = i / 40 % 3 == 0 && random.uniform() < 0.7 ? 1 : 0;
@@ -156,7 +158,7 @@ TEST(the_ten_decisions_equal_the_papers) {
 
 TEST(decoding_equals_trying_every_labelling) {
   Random random(4);
-  ferns::Decoder decoder;
+  ferns::offline::Decoder decoder;
   for (int trial = 0; trial < 150; ++trial) {
     Model model;
     model.classes.resize(3);
@@ -227,8 +229,8 @@ TEST(a_model_file_is_refused_or_safe_whatever_its_fields_hold) {
       for (Fern& fern : stage) {
         for (Feature& f : fern.features) {
           const int sign = random.uniform() < 0.5 ? -1 : 1;
-          f = {f.channel, static_cast<std::int8_t>(sign * ferns::kFarthestSteps),
-               static_cast<std::int16_t>(sign * ferns::kFarthestMs)};
+          f = {f.channel, static_cast<std::int8_t>(sign * ferns::offline::kFarthestSteps),
+               static_cast<std::int16_t>(sign * ferns::offline::kFarthestMs)};
         }
         for (ClassScores& leaf : fern.leaves)
           leaf[random.below(3)] = static_cast<std::int16_t>(random.below(65536) - 32768);
@@ -242,6 +244,6 @@ TEST(a_model_file_is_refused_or_safe_whatever_its_fields_hold) {
         labelled(synthetic(size, 13, 0.002), load_model(stored.data(), stored.size())).first;
     CHECK(*std::max_element(labels.begin(), labels.end()) <= 3);
   }
-  extreme.fast[0][0].features[0].channel = ferns::kLocalChannels;
+  extreme.fast[0][0].features[0].channel = ferns::offline::kLocalChannels;
   CHECK(throws("a feature is out of range", [&] { save_model(extreme); }));
 }

@@ -7,13 +7,14 @@
 #include "synthetic.hpp"
 
 using namespace gazecore;
-using namespace gazecore::online;
+using namespace gazecore::ferns;
+using namespace gazecore::ferns::causal;
 using namespace gazecore::testing;
 
 TEST(speeds_are_differences_of_mean_positions_even_as_sums_wrap_around) {
   const Synthetic s = synthetic(900, 1, 0);
   Channels channels(0.002);
-  Track track;
+  FixedPointTrack track;
   Features features{};
   for (Index i = 0; i < s.size(); ++i) {
     track.move_to(s.x[i], s.y[i]);
@@ -56,7 +57,7 @@ TEST(a_stage_adds_the_leaves_that_its_questions_lead_to) {
   const Model model = unpack_model(view);
   const Synthetic s = synthetic(1500, 3, 0);
   Scorer before(view, 0.002, 0), after(view, 0.002, 0);
-  Track track;
+  FixedPointTrack track;
   int compared = 0;
   for (Index i = 0; i < s.size(); ++i) {
     track.move_to(s.x[i], s.y[i]);
@@ -122,12 +123,12 @@ TEST(the_learner_finds_a_mix_of_arrows_that_are_much_alike_despite_outliers) {
   Learner learner;
   for (int lesson = 0; lesson < 4000; ++lesson) {
     Terms terms;
-    const Arrow common{normal(), normal()};
+    const Vec2f common{normal(), normal()};
     for (int k = 0; k < 6; ++k) {
       terms.x[k] = common.x + 0.2F * normal();
       terms.y[k] = common.y + 0.2F * normal();
     }
-    const Arrow noise = lesson % 10 == 0 ? Arrow{30, 0} : Arrow{normal(), normal()} * 0.05F;
+    const Vec2f noise = lesson % 10 == 0 ? Vec2f{30, 0} : Vec2f{normal(), normal()} * 0.05F;
     const Weights change =
         learner.learn(terms, terms.mix(truth) + noise - terms.mix(weights), {1, 5, 1e-3F});
     for (std::size_t k = 0; k < kTerms; ++k) weights[k] += change[k];

@@ -20,22 +20,22 @@ Predictor with(Method method, int per_frame = 4, int frames = 2) {
   return predictor;
 }
 
-bool same(Point a, Point b) { return near(a.x, b.x, 0) && near(a.y, b.y, 0); }
+bool same(Vec2d a, Vec2d b) { return near(a.x, b.x, 0) && near(a.y, b.y, 0); }
 
 }  // namespace
 
 TEST(a_whole_step_of_the_line_search_leaves_the_least_error) {
   const double x[] = {1, -2, 0.5}, y[] = {3, 1, -1};
-  const auto step = [](const double* xs, const double* ys, double* w, Point error, double rate) {
+  const auto step = [](const double* xs, const double* ys, double* w, Vec2d error, double rate) {
     const simd::Offsets p{xs, ys, 3, 0, 0};
     predict::descend(p, simd::kernels().offset_products(p, w), error.x, error.y, rate, w);
   };
   const auto error_after = [&](double rate) {
     double w[3] = {};
     step(x, y, w, {2, -1}, rate);
-    Point error{2, -1};
-    for (int i = 0; i < 3; ++i) error = error - Point{x[i], y[i]} * w[i];
-    return squared(error);
+    Vec2d error{2, -1};
+    for (int i = 0; i < 3; ++i) error = error - Vec2d{x[i], y[i]} * w[i];
+    return error.squared_length();
   };
   CHECK(error_after(1) < error_after(0.99) && error_after(1) < error_after(1.01));
 
@@ -50,8 +50,8 @@ TEST(a_whole_step_of_the_line_search_leaves_the_least_error) {
 
 TEST(the_rough_functions_keep_their_word) {
   for (int i = -89; i <= 89; ++i) {
-    CHECK(near(rough_exp(i / 10.0) / std::exp(i / 10.0), 1, 0.01));
-    CHECK(near(rough_log(std::exp(i * 0.155)), i * 0.155, 0.002));
+    CHECK(near(fast_exp(i / 10.0) / std::exp(i / 10.0), 1, 0.01));
+    CHECK(near(fast_log(std::exp(i * 0.155)), i * 0.155, 0.002));
   }
 }
 
@@ -123,7 +123,7 @@ TEST(any_calls_leave_finite_targets_a_valid_observer_and_a_copy_in_step) {
     return random.chance(0.1) ? kOdd[random.below(std::size(kOdd))] : usual;
   };
   const auto place = [&] {
-    return Point{wild(random.uniform(-9, 9)), wild(random.uniform(-9, 9))};
+    return Vec2d{wild(random.uniform(-9, 9)), wild(random.uniform(-9, 9))};
   };
   for (const Method method :
        {Method::kSelect, Method::kMix, Method::kMostSalient, Method::kRandom}) {
@@ -133,7 +133,7 @@ TEST(any_calls_leave_finite_targets_a_valid_observer_and_a_copy_in_step) {
       std::vector<Candidate> frame(random.below(40));
       for (Candidate& one : frame) one = {place().x, place().y, wild(random.uniform())};
       const double t = wild(step / 100.0);
-      const Point at = place();
+      const Vec2d at = place();
       const Estimate estimate{place(), wild(2)};
       const Index verb = random.below(5);
       Predictor copy = predictor;
@@ -143,7 +143,7 @@ TEST(any_calls_leave_finite_targets_a_valid_observer_and_a_copy_in_step) {
         if (verb == 2 || verb == 3) one->refine(t, at, verb == 2 ? &estimate : nullptr);
         if (verb == 4) one->end(at);
       }
-      const Point target = predictor.target().at;
+      const Vec2d target = predictor.target().at;
       CHECK(verb != 1 || predictor.in_flight() == (usable(at) && usable_time(t)));
       CHECK(!predictor.in_flight() || std::isfinite(target.x + target.y));
       CHECK(predictor.observer().valid() && same(target, copy.target().at));

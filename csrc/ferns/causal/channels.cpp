@@ -3,21 +3,19 @@
 #include "base/sample_clock.hpp"
 #include "ferns/model/vector_bytes.hpp"
 
-namespace gazecore::online {
-
-using namespace ferns;
+namespace gazecore::ferns::causal {
 
 namespace {
 
 Byte difference(Byte a, Byte b) { return clamp_byte(a - b + 128); }
-Byte projection(Arrow a, Arrow b) { return projection_byte(a.x, a.y, b.x, b.y); }
+Byte projection(Vec2f a, Vec2f b) { return projection_byte(a.x, a.y, b.x, b.y); }
 
 }  // namespace
 
 Channels::Channels(double period_s)
     : period_s_(period_s),
       period_ms_(static_cast<float>(period_s * 1000)),
-      noise_share_(forgetting(period_ms_, 300)),
+      noise_share_(ema_weight(period_ms_, 300)),
       travel_{cells_in_ms(12), cells_in_ms(24), cells_in_ms(48)},
       past_{cells_in_ms(16), cells_in_ms(40)},
       fading_{period_ms_ * 16 / 8, period_ms_ * 16 / 24, period_ms_ * 16 / 72},
@@ -43,28 +41,28 @@ Byte Channels::signed_time(int cells) const {
   return signed_level(std::clamp(static_cast<float>(cells) * period_ms_, -160.0F, 160.0F));
 }
 
-Arrow Channels::velocity(int scale, int age) const {
+Vec2f Channels::velocity(int scale, int age) const {
   const int width = widths_[static_cast<std::size_t>(scale)];
   const Fixed middle = sums_[age + width];
-  return ((sums_[age] - middle) - (middle - sums_[age + 2 * width]))
-      .times(gains_[static_cast<std::size_t>(scale)]);
+  return to_float((sums_[age] - middle) - (middle - sums_[age + 2 * width]),
+                  gains_[static_cast<std::size_t>(scale)]);
 }
 
 void Channels::add_cell(Fixed position, bool lost, Features& features) {
   const Fixed sum = sums_[0] + position;
   sums_.advance() = sum;
-  loss_length_ = lost ? (since_loss_ == 0 ? later(loss_length_) : 1) : loss_length_;
-  since_loss_ = lost ? 0 : later(since_loss_);
+  loss_length_ = lost ? (since_loss_ == 0 ? saturating_increment(loss_length_) : 1) : loss_length_;
+  since_loss_ = lost ? 0 : saturating_increment(since_loss_);
 
   // The row is filled apart, because a byte stored in the object could be any of its members.
   Row row{};
   motion(row);
   noise_and_peaks(row);
   row[kSinceLoss] = duration(since_loss_);
-  row[kLossLength] = row[kSinceLoss] < duration(1 << 20) ? duration(loss_length_) : Byte{0};
+  row[kLossLength] = row[kSinceLoss] < duration(kSaturated) ? duration(loss_length_) : Byte{0};
   row[kPeriod] = duration(1);
   row[kSinceStart] = duration(cells_);
-  cells_ = later(cells_);
+  cells_ = saturating_increment(cells_);
   rows_.advance() = row;
 
   std::array<Byte, std::size(kLocalLags)> lagged{};
@@ -77,31 +75,31 @@ void Channels::add_cell(Fixed position, bool lost, Features& features) {
 void Channels::motion(Row& row) {
   Byte* out = row.data();
   const Fixed before = position(1);
-  const Arrow past[] = {(before - position(1 + past_[0])).degrees(),
-                        (before - position(1 + past_[1])).degrees()};
+  const Vec2f past[] = {to_float(before - position(1 + past_[0])),
+                        to_float(before - position(1 + past_[1]))};
   for (int s = 0; s < kScales; ++s) {
-    const Arrow now = velocity(s, 0);
-    out[kSpeed + s] = level_of_square(now.square());
+    const Vec2f now = velocity(s, 0);
+    out[kSpeed + s] = level_of_square(now.squared_length());
     if (s == kScales - 1) break;
-    const Arrow earlier = velocity(s, widths_[static_cast<std::size_t>(s)]);
+    const Vec2f earlier = velocity(s, widths_[static_cast<std::size_t>(s)]);
     out[kTurn + s] = cosine(now, earlier);
-    if (s < 4) out[kAcceleration + s] = level_of_square((now - earlier).square());
+    if (s < 4) out[kAcceleration + s] = level_of_square((now - earlier).squared_length());
     if (s == 2 || s == 4) out[kDownward + s / 4] = cosine(now, {0, 1});
     if (s == 1) velocity_ = now;
     for (int k = 0; s < 2 && k < 2; ++k) out[kAlongPast + 2 * s + k] = projection(now, past[k]);
   }
   for (std::size_t k = 0; k < 3; ++k)
     out[kTravel + k] =
-        level_of_square(256 * (position(0) - position(travel_[k])).degrees().square());
+        level_of_square(256 * to_float(position(0) - position(travel_[k])).squared_length());
 }
 
 void Channels::noise_and_peaks(Row& row) {
   // A held position says nothing of the noise, and neither does a block's first cell.
   const bool counts = since_loss_ > 1 && cells_ > 0;
-  if (counts) tracked_ = later(tracked_);
+  if (counts) tracked_ = saturating_increment(tracked_);
   const float share = counts ? std::max(noise_share_, 1 / static_cast<float>(tracked_)) : 0;
   for (std::size_t s = 0; s < 4; ++s) {
-    approach(noise_[s], row[kSpeed + s], share);
+    ema_update(noise_[s], row[kSpeed + s], share);
     row[kNoise + s] = static_cast<Byte>(noise_[s]);
     row[kSpeedOverNoise + s] = difference(row[kSpeed + s], row[kNoise + s]);
   }
@@ -118,22 +116,23 @@ void Channels::add_breaks(const Byte* margins, bool calm, Features& features) {
   const Byte speed = row[kSpeed + 1];
   Break& b = break_;
   if (calm_ && !calm) b = {position(1), {}, 0, -1, -1, -1, 0};
-  since_edge_ = calm == calm_ ? later(since_edge_) : 1;
+  since_edge_ = calm == calm_ ? saturating_increment(since_edge_) : 1;
   calm_ = calm;
-  for (int* since : {&b.since_start, &b.since_peak, &b.since_turn}) *since = later(*since);
+  for (int* since : {&b.since_start, &b.since_peak, &b.since_turn})
+    *since = saturating_increment(*since);
   if (!calm) {
-    b.cells = later(b.cells);
+    b.cells = saturating_increment(b.cells);
     if (speed > b.peak) b.since_peak = 0;
     b.peak = std::max(b.peak, speed);
-    const Arrow reach = (position(0) - b.origin).degrees();
-    if (reach.square() > b.reach.square()) {
+    const Vec2f reach = to_float(position(0) - b.origin);
+    if (reach.squared_length() > b.reach.squared_length()) {
       b.reach = reach;
       b.since_turn = 0;
     }
   }
   std::copy_n(margins, kMostClasses, row.begin() + kMargin);
   row[kSinceEdge] = signed_time(calm ? since_edge_ : -since_edge_);
-  row[kBreakAmplitude] = level_of_square(256 * b.reach.square());
+  row[kBreakAmplitude] = level_of_square(256 * b.reach.squared_length());
   row[kBreakDuration] = signed_time(b.cells);
   row[kBreakPeak] = b.peak;
   row[kSinceBreakStart] = signed_time(b.since_start);
@@ -156,4 +155,4 @@ void Channels::describe(int age, Features& features) const {
   }
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

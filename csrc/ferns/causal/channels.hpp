@@ -1,11 +1,12 @@
 // Fills the rows of channels, a cell at a time.
 #pragma once
 
+#include "base/ema.hpp"
+#include "base/fixed_point.hpp"
 #include "base/ring.hpp"
-#include "base/track.hpp"
 #include "ferns/model/causal_features.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns::causal {
 
 class Channels {
  public:
@@ -23,7 +24,7 @@ class Channels {
   int cells_in_ms(int milliseconds, int least = 1) const;
 
  private:
-  Arrow velocity(int scale, int age) const;
+  Vec2f velocity(int scale, int age) const;
   void motion(Row& row);
   void noise_and_peaks(Row& row);
   Byte duration(int cells) const;
@@ -42,19 +43,19 @@ class Channels {
 
   Ring<Fixed, 256> sums_;  // of the positions up to and including each cell
   Ring<Row, 64> rows_;
-  Arrow velocity_;  // at the 4 ms scale
+  Vec2f velocity_;  // at the 4 ms scale
   std::array<float, 4> noise_{};
   std::array<float, 3> peaks_{};
-  int cells_ = 0, tracked_ = 0, since_loss_ = 1 << 20, loss_length_ = 0;
+  int cells_ = 0, tracked_ = 0, since_loss_ = kSaturated, loss_length_ = 0;
 
   struct Break {
     Fixed origin;
-    Arrow reach;
-    int cells = 0, since_start = 1 << 20, since_peak = 1 << 20, since_turn = 1 << 20;
+    Vec2f reach;
+    int cells = 0, since_start = kSaturated, since_peak = kSaturated, since_turn = kSaturated;
     Byte peak = 0;
   } break_;
   bool calm_ = true;
   int since_edge_ = 0;
 };
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

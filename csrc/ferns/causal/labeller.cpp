@@ -1,46 +1,8 @@
 #include "ferns/causal/labeller.hpp"
 
-#include "base/sample_clock.hpp"
-#include "ferns/model/quantise.hpp"
+#include "base/fast_math.hpp"
 
-namespace gazecore::online {
-
-using namespace ferns;
-
-namespace {
-
-constexpr std::int32_t kNever = -(1 << 28), kMostEvidence = 16 * kScoreUnit;
-
-}  // namespace
-
-Decoder::Decoder(const ModelView& model, double period_s) : classes_(model.class_count) {
-  for (std::size_t from = 0; from < classes_; ++from) {
-    const ClassView& own = model.classes[from];
-    bias_[from] = static_cast<std::int32_t>(own.bias * kScoreUnit);
-    for (std::size_t to = 0; to < classes_; ++to)
-      gains_[from][to] = to == from ? 0 : switch_gain(own.switch_cost[to], period_s, kNever);
-  }
-}
-
-Byte Decoder::advance(const ClassScores& scores, std::array<Byte, kMostClasses>& follows) {
-  // The low bits of a sum name the class that it came from, so one maximum finds both.
-  std::array<std::int32_t, kMostClasses> best{};
-  best.fill(2 * kNever);
-  for (std::size_t from = 0; from < classes_; ++from) {
-    for (std::size_t to = 0; to < kMostClasses; ++to) {
-      const std::int32_t sum = (worth_[from] + gains_[from][to]) | 7;
-      best[to] = std::max(best[to], sum - static_cast<std::int32_t>(from));
-    }
-  }
-  std::size_t top = 0;
-  for (std::size_t c = 0; c < classes_; ++c) {
-    follows[c] = static_cast<Byte>(~best[c] & 7);
-    best[c] = (best[c] & ~7) + std::clamp(scores[c] + bias_[c], -kMostEvidence, kMostEvidence);
-    top = best[c] > best[top] ? c : top;
-  }
-  for (std::size_t c = 0; c < classes_; ++c) worth_[c] = std::max(best[c] - best[top], kNever / 2);
-  return static_cast<Byte>(top);
-}
+namespace gazecore::ferns::causal {
 
 Labeller::Labeller(const ModelView& model, double tick_s, int delay)
     : ticks_per_cell_(static_cast<int>(ticks_per_cell(tick_s))),
@@ -63,7 +25,7 @@ bool Labeller::add_tick(const ModelView& model, double x, double y, Probe* probe
   scorer_.add_cell(model, track_.now(), tracked_ == 0, probe);
   sum_x_ = sum_y_ = 0;
   tracked_ = 0;
-  cells_ = later(cells_);
+  cells_ = saturating_increment(cells_);
   if (probe == nullptr) decode();
   return true;
 }
@@ -92,8 +54,8 @@ Opinion Labeller::settle(const ModelView& model, int age) {
   const std::uint8_t label = model.classes[own].label;
   float alike = 0, others = 0;  // classes that share a label count as one
   for (std::size_t c = 0; c < model.class_count; ++c)
-    (model.classes[c].label == label ? alike : others) += odds_of(scores[c] - scores[own]);
+    (model.classes[c].label == label ? alike : others) += fixed_point_exp(scores[c] - scores[own]);
   return {label, alike / (alike + others)};
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

@@ -1,24 +1,10 @@
 // From a tracker's ticks to labels: cells, their scores, and the best labelling so far.
 #pragma once
 
+#include "ferns/causal/decoder.hpp"
 #include "ferns/causal/scorer.hpp"
 
-namespace gazecore::online {
-
-// Viterbi's recursion, which knows at each cell the best labelling that ends there.
-class Decoder {
- public:
-  Decoder() = default;
-  Decoder(const ModelView& model, double period_s);
-
-  // Returns the best class, and writes for each class the one that it best follows.
-  Byte advance(const ClassScores& scores, std::array<Byte, kMostClasses>& follows);
-
- private:
-  std::size_t classes_ = 0;
-  std::array<std::array<std::int32_t, kMostClasses>, kMostClasses> gains_{};  // from and to
-  std::array<std::int32_t, kMostClasses> bias_{}, worth_{};
-};
+namespace gazecore::ferns::causal {
 
 struct Opinion {
   std::uint8_t label = kLost;
@@ -47,7 +33,7 @@ class Labeller {
   int ticks_per_cell_ = 1, wait_ = 0;
   int until_cell_ = 0, tracked_ = 0, cells_ = 0;
   double sum_x_ = 0, sum_y_ = 0;
-  Track track_;
+  FixedPointTrack track_;
   Scorer scorer_;
 
   Decoder live_decoder_, late_decoder_;  // the second sees the scores once they are final
@@ -60,4 +46,4 @@ class Labeller {
   Ring<Cell, Scorer::kKeptCells> decoded_;
 };
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

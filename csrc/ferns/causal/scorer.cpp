@@ -3,9 +3,7 @@
 #include "base/sample_clock.hpp"
 #include "ferns/model/quantise.hpp"
 
-namespace gazecore::online {
-
-using namespace ferns;
+namespace gazecore::ferns::causal {
 
 namespace {
 
@@ -80,10 +78,10 @@ Scorer::Scorer(const ModelView& model, double period_s, int wait)
 }
 
 void Scorer::add_cell(const ModelView& model, Fixed position, bool lost, Probe* probe) {
-  cells_ = later(cells_);
+  cells_ = saturating_increment(cells_);
   ClassScores& scores = scores_.advance();
   if (model.published.count > 0) {
-    const float speed = (position - last_).degrees().length() / static_cast<float>(period_s_);
+    const float speed = to_float(position - last_).length() / static_cast<float>(period_s_);
     speeds_.advance() = cells_ == 1         ? 0
                         : lost || was_lost_ ? kSpeedAtLoss
                                             : std::min(speed, kSpeedAtLoss);
@@ -152,7 +150,7 @@ bool Scorer::run_slow(const ModelView& model, Probe* probe) {
     if (!run_stage(model, s, scores, probe)) return false;
     share_out();
     if (s > model.first_slow) continue;
-    paths_.describe_verdict(odds_of(shares_[lanes_.slow_classes[1]]),
+    paths_.describe_verdict(fixed_point_exp(shares_[lanes_.slow_classes[1]]),
                             features_.data() + kVerdictAt);
   }
   return true;
@@ -188,4 +186,4 @@ ClassScores Scorer::run_published(const ModelView& model) const {
   return scores;
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

@@ -5,7 +5,7 @@
 #include "ferns/causal/slow_phases.hpp"
 #include "ferns/model/scores.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns::causal {
 
 // For a trainer: stops the scorer before a stage, and tells what the stage would have been given.
 struct Probe {
@@ -39,7 +39,7 @@ class Scorer {
   ClassScores run_published(const ModelView& model) const;
 
   double period_s_ = 0;
-  ferns::Lanes lanes_;
+  Lanes lanes_;
   int stride_ = 1, until_moment_ = 0, cells_ = 0;
   std::size_t reviews_ = 0;
   std::array<int, kMostStages> review_ages_{};
@@ -55,4 +55,4 @@ class Scorer {
   bool was_lost_ = false;
 };
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

@@ -2,9 +2,7 @@
 
 #include "ferns/model/vector_bytes.hpp"
 
-namespace gazecore::online {
-
-using namespace ferns;
+namespace gazecore::ferns::causal {
 
 namespace {
 
@@ -22,9 +20,9 @@ void Fit::add(const Fit& other) {
   if (other.weight == 0) return;
   const float part = other.weight / (weight + other.weight), pairs = weight * part;
   const float dt = other.t - t;
-  const Arrow dp = other.center - center;
+  const Vec2f dp = other.center - center;
   tt += other.tt + pairs * dt * dt;
-  squares += other.squares + pairs * dp.square();
+  squares += other.squares + pairs * dp.squared_length();
   tp = tp + other.tp + dp * (pairs * dt);
   weight += other.weight;
   t += part * dt;
@@ -32,7 +30,7 @@ void Fit::add(const Fit& other) {
 }
 
 void Fit::fade(float kept) {
-  for (float* sum : {&weight, &tt, &squares, &tp.x, &tp.y}) approach(*sum, 0, 1 - kept);
+  for (float* sum : {&weight, &tt, &squares, &tp.x, &tp.y}) ema_update(*sum, 0, 1 - kept);
 }
 
 Paths::Paths(float period_s, int stride, int settle)
@@ -40,26 +38,26 @@ Paths::Paths(float period_s, int stride, int settle)
 
 void Paths::add_cell(Fixed position, bool calm) {
   now_ = position;
-  since_origin_ = later(since_origin_);
-  calm_cells_ = calm ? later(calm_cells_) : 0;
+  since_origin_ = saturating_increment(since_origin_);
+  calm_cells_ = calm ? saturating_increment(calm_cells_) : 0;
   if (calm_cells_ <= settle_) return;
   if (calm_cells_ == settle_ + 1) start_path(position);
   recent_.add(
-      {1, static_cast<float>(since_origin_) * period_s_, (position - origin_).degrees(), 0, 0, {}});
+      {1, static_cast<float>(since_origin_) * period_s_, to_float(position - origin_), 0, 0, {}});
   own_.seconds = std::min(own_.seconds + period_s_, kLongestPath);
   path_end_ = position;
 }
 
 void Paths::start_path(Fixed position) {
   close_fits();
-  Arrow jump = (position - path_end_).degrees();
+  Vec2f jump = to_float(position - path_end_);
   if (own_.seconds >= kShortestPath) {
     const float part = past_[0].seconds > 0 ? 0.25F : 1;
-    approach(usual_duration_, duration_byte(own_.seconds), part);
-    approach(usual_speed_, speed_byte(own_.velocity), part);
-    approach(usual_jump_, length_byte(jump), part);
+    ema_update(usual_duration_, duration_byte(own_.seconds), part);
+    ema_update(usual_speed_, speed_byte(own_.velocity), part);
+    ema_update(usual_jump_, length_byte(jump), part);
     past_ = {own_, past_[0]};
-  } else if (own_.jump.square() < 1e6F) {
+  } else if (own_.jump.squared_length() < 1e6F) {
     jump = jump + own_.jump;  // a very short path says nothing, and is passed over
   }
   own_ = {{}, jump, 0, 0};
@@ -72,14 +70,14 @@ void Paths::start_path(Fixed position) {
 void Paths::close_fits() {
   if (recent_.weight == 0) return;
   const float elapsed = static_cast<float>(since_origin_) * period_s_;
-  const Arrow moved = (now_ - origin_).degrees();
+  const Vec2f moved = to_float(now_ - origin_);
   for (std::size_t k = 0; k < fits_.size(); ++k) {
     Fit& fit = fits_[k];
     fit.fade(1 - share(kFitMemory[k]));
     fit.add(recent_);
     fit.t -= elapsed;
     fit.center = fit.center - moved;
-    approach(fit.center, {}, 0);
+    ema_update(fit.center, {}, 0);
   }
   own_.velocity = fits_.back().velocity();
   recent_ = {};
@@ -96,14 +94,14 @@ void Paths::describe_moment(Byte* out) {
 // 29 bytes.
 Byte* Paths::describe_path(Byte* out) const {
   const Fit& whole = fits_.back();
-  const Arrow velocity = own_.velocity, length = velocity * own_.seconds;
+  const Vec2f velocity = own_.velocity, length = velocity * own_.seconds;
   const float scatter =
       std::max((whole.squares - velocity.dot(whole.tp)) / (whole.weight + 1e-6F), 1e-8F);
   *out++ = duration_byte(own_.seconds);
   *out++ = speed_byte(velocity);
   *out++ = length_byte(length);
   *out++ = level_of_square(16384 * scatter);
-  *out++ = level_of_square(length.square() / scatter);
+  *out++ = level_of_square(length.squared_length() / scatter);
   *out++ = levelness(velocity);
   for (std::size_t k = 0; k < 3; ++k) {
     *out++ = speed_byte(fits_[k].velocity());
@@ -112,7 +110,7 @@ Byte* Paths::describe_path(Byte* out) const {
   *out++ = cosine(fits_[0].velocity(), velocity);
 
   const Past& last = past_[0];
-  const Arrow last_length = last.velocity * last.seconds, together = length + last_length;
+  const Vec2f last_length = last.velocity * last.seconds, together = length + last_length;
   for (const Past& other : past_) {
     *out++ = speed_byte(other.velocity);
     *out++ = cosine(other.velocity, velocity);
@@ -135,23 +133,23 @@ Byte* Paths::describe_path(Byte* out) const {
 Byte* Paths::describe_surroundings(Byte* out) {
   // A velocity from a path's first cells is mostly noise.
   const float trust = calm_cells_ > settle_ ? std::min(own_.seconds * 12, 1.0F) : 0;
-  const Arrow own = fits_[0].velocity() * (trust * trust);
-  const Arrow moved = (now_ - last_moment_).degrees() * (1 / moment_s_);
+  const Vec2f own = fits_[0].velocity() * (trust * trust);
+  const Vec2f moved = to_float(now_ - last_moment_) * (1 / moment_s_);
   last_moment_ = now_;
   for (std::size_t k = 0; k < drifts_.size(); ++k) {
     Drift& d = drifts_[k];
     const float part = std::max(share(kDriftMemory[k]), 1 / moments_);
-    approach(d.velocity, own, part);
-    approach(d.speed, own.length(), part);
-    approach(d.on_path, trust * trust, part);
-    const Arrow drift = d.velocity * (1 / (d.on_path + 0.05F));
+    ema_update(d.velocity, own, part);
+    ema_update(d.speed, own.length(), part);
+    ema_update(d.on_path, trust * trust, part);
+    const Vec2f drift = d.velocity * (1 / (d.on_path + 0.05F));
     if (k < 4) {
       *out++ = speed_byte(drift);
       *out++ = share_byte(d.velocity.length(), d.speed);
     }
     if (k == 2 || k == 3) {
-      Arrow& travel = travel_[k - 2];
-      approach(travel, moved, share(kTravelMemory[k - 2]));
+      Vec2f& travel = travel_[k - 2];
+      ema_update(travel, moved, share(kTravelMemory[k - 2]));
       *out++ = along(drift, travel);
       *out++ = cosine(drift, travel);
     }
@@ -169,13 +167,13 @@ void Paths::describe_verdict(float belief, Byte* out) {
   const bool on_path = calm_cells_ > settle_;
   if (on_path) {
     beliefs_ = std::min(beliefs_ + 1, 32.0F);
-    approach(own_.belief, belief, 1 / beliefs_);
+    ema_update(own_.belief, belief, 1 / beliefs_);
   }
   for (const float own : {belief, own_.belief, past_[0].belief}) *out++ = share_byte(own, 1);
   for (std::size_t k = 0; k < verdicts_.size(); ++k) {
-    if (on_path) approach(verdicts_[k], belief, std::max(share(kVerdictMemory[k]), 1 / moments_));
+    if (on_path) ema_update(verdicts_[k], belief, std::max(share(kVerdictMemory[k]), 1 / moments_));
     *out++ = share_byte(verdicts_[k], 1);
   }
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

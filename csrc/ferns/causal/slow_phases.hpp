@@ -2,21 +2,22 @@
 // the interruptions left out. Fits and means forget gradually, so they need no history.
 #pragma once
 
-#include "base/track.hpp"
+#include "base/ema.hpp"
+#include "base/fixed_point.hpp"
 #include "ferns/model/causal_features.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns::causal {
 
 // A weighted least-squares line through positions over time, both relative to some origin.
 struct Fit {
   float weight = 0, t = 0;
-  Arrow center;
+  Vec2f center;
   float tt = 0, squares = 0;  // the sums of squares about the means
-  Arrow tp;                   // and of products
+  Vec2f tp;                   // and of products
 
   void add(const Fit& other);
   void fade(float kept);
-  Arrow velocity() const { return tp * (1 / (tt + 1e-6F)); }
+  Vec2f velocity() const { return tp * (1 / (tt + 1e-6F)); }
 };
 
 class Paths {
@@ -32,7 +33,7 @@ class Paths {
 
  private:
   struct Past {
-    Arrow velocity, jump;  // the jump led to it
+    Vec2f velocity, jump;  // the jump led to it
     float seconds = 0, belief = 0;
   };
 
@@ -40,7 +41,7 @@ class Paths {
   void close_fits();
   Byte* describe_path(Byte* out) const;
   Byte* describe_surroundings(Byte* out);
-  float share(float memory_s) const { return forgetting(moment_s_, memory_s); }
+  float share(float memory_s) const { return ema_weight(moment_s_, memory_s); }
 
   float period_s_ = 0, moment_s_ = 0;
   int settle_ = 0;  // the cells at the start of a path that are passed over
@@ -57,13 +58,13 @@ class Paths {
   float usual_duration_ = 0, usual_speed_ = 0, usual_jump_ = 0;
 
   struct Drift {
-    Arrow velocity;
+    Vec2f velocity;
     float speed = 0, on_path = 0;
   };
   std::array<Drift, 5> drifts_{};
-  std::array<Arrow, 2> travel_{};  // interruptions included
+  std::array<Vec2f, 2> travel_{};  // interruptions included
   std::array<float, 3> verdicts_{};
   float moments_ = 0;
 };
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

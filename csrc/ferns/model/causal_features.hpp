@@ -6,7 +6,7 @@
 
 #include "ferns/model/model_view.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns::causal {
 
 using Byte = std::uint8_t;
 
@@ -116,4 +116,4 @@ inline int features_ready(const ModelView& model, std::size_t stage) {
   return kFeatures;
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns::causal

@@ -6,7 +6,7 @@
 namespace gazecore {
 namespace {
 
-using namespace online;
+using namespace ferns;
 
 class Writer {
  public:

@@ -5,7 +5,7 @@
 namespace gazecore {
 
 // The two halves of load_model. The first throws as it does.
-online::ModelView checked_view(const std::uint8_t* bytes, std::size_t size);
-Model unpack_model(const online::ModelView& view);
+ferns::ModelView checked_view(const std::uint8_t* bytes, std::size_t size);
+Model unpack_model(const ferns::ModelView& view);
 
 }  // namespace gazecore

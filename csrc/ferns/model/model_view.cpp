@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "ferns/model/causal_features.hpp"
-#include "ferns/offline/channels.hpp"
+#include "ferns/model/offline_features.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns {
 namespace {
 
 constexpr std::string_view kNames[] = {"lost",    "fixation", "saccade", "pso",
@@ -111,16 +111,16 @@ class Parser {
   }
 
   void check_stage(std::size_t s) {
-    const int channels = s < model_.first_slow ? ferns::fast_channels(s)
-                                               : ferns::slow_channels(s - model_.first_slow);
+    const int channels = s < model_.first_slow ? offline::fast_channels(s)
+                                               : offline::slow_channels(s - model_.first_slow);
     for (std::size_t f = 0; f < model_.stages[s].count; ++f) {
       const std::uint8_t* fern = model_.stages[s].ferns + f * fern_bytes();
       for (std::size_t k = 0; k < kFernDepth; ++k) {
         const Feature feature = read_feature(fern + 4 * k);
-        require(model_.online ? fern[k] < features_ready(model_, s)
+        require(model_.online ? fern[k] < causal::features_ready(model_, s)
                               : feature.channel < channels &&
-                                    std::abs(feature.steps) <= ferns::kFarthestSteps &&
-                                    std::abs(feature.milliseconds) <= ferns::kFarthestMs,
+                                    std::abs(feature.steps) <= offline::kFarthestSteps &&
+                                    std::abs(feature.milliseconds) <= offline::kFarthestMs,
                 "a feature is out of range");
       }
     }
@@ -166,4 +166,4 @@ std::string_view label_name(const ModelView* model, std::uint8_t label) {
   return {};
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns

@@ -9,7 +9,7 @@
 #include "base/stored_file.hpp"
 #include "gazecore/ferns.hpp"
 
-namespace gazecore::online {
+namespace gazecore::ferns {
 
 constexpr char kModelMagic[] = "GZFERNS\n";
 constexpr std::uint32_t kModelVersion = 1;
@@ -79,4 +79,4 @@ inline Decision read_decision(const std::uint8_t* fern, std::size_t k) {
           read_little<float>(at + 5), read_little<float>(at + 9), read_little<float>(at + 13)};
 }
 
-}  // namespace gazecore::online
+}  // namespace gazecore::ferns

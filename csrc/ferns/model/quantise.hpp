@@ -2,18 +2,11 @@
 #pragma once
 
 #include <math.h>
-#include <string.h>
 
-#include <cstdint>
+#include "base/fast_math.hpp"
 
 // These are static, so that each SIMD target compiles its own copy.
 namespace gazecore::ferns {
-
-static inline std::int32_t float_bits(float value) {
-  std::int32_t bits = 0;
-  memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
 
 static inline std::uint8_t clamp_byte(std::int32_t value) {
   value = value < 0 ? 0 : value;
@@ -46,20 +39,6 @@ static inline std::uint8_t cosine_byte(float ax, float ay, float bx, float by) {
 
 static inline std::uint8_t projection_byte(float ax, float ay, float bx, float by) {
   return signed_level((ax * bx + ay * by) / (sqrtf(bx * bx + by * by) + 1e-6F));
-}
-
-// exp(lead / 256). A float whose bits grow in step with x is within 6 % of 2^x, and a parabola in
-// its fraction mends that.
-static inline float odds_of(std::int32_t lead) {
-  constexpr std::int32_t kMost = 30 * 256;
-  lead = lead < -kMost ? -kMost : lead;
-  lead = lead > kMost ? kMost : lead;
-  const std::int32_t bits = lead * 47274 + (127 << 23);  // 2^23 log2(e) / 256
-  const std::int32_t fraction = bits >> 12 & 2047,
-                     mended = bits - (fraction * (2048 - fraction) * 11 >> 4);
-  float odds = 0;
-  memcpy(&odds, &mended, sizeof odds);
-  return odds;
 }
 
 }  // namespace gazecore::ferns

@@ -4,9 +4,18 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "base/sample_clock.hpp"
 #include "gazecore/ferns.hpp"
 
 namespace gazecore::ferns {
+
+// Ferns work on an even grid of time bins: one for each tick, or for a few of a fast tracker's.
+constexpr double kUnknownPeriod = 0.004;
+
+inline Index ticks_per_cell(double tick_s) {
+  constexpr double kFastestHz = 650;  // faster samples are averaged
+  return static_cast<Index>(std::ceil(1 / (tick_s * kFastestHz)));
+}
 
 // The score of a lane that stands for no class.
 constexpr std::int16_t kAbsent = -64 * kScoreUnit;

@@ -1,15 +1,19 @@
 // How the eye's slow paths become bytes. Stored models depend on every bit of this.
 #pragma once
 
-#include "base/arrow.hpp"
 #include "ferns/model/quantise.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore::ferns {
 
-inline std::uint8_t speed_byte(Arrow velocity) { return level_of_square(4 * velocity.square()); }
-inline std::uint8_t length_byte(Arrow length) { return level_of_square(1024 * length.square()); }
-inline std::uint8_t cosine(Arrow a, Arrow b) { return cosine_byte(a.x, a.y, b.x, b.y); }
-inline std::uint8_t along(Arrow a, Arrow b) { return projection_byte(8 * a.x, 8 * a.y, b.x, b.y); }
-inline std::uint8_t levelness(Arrow a) { return share_byte(a.x * a.x, a.square()); }
+inline std::uint8_t speed_byte(Vec2f velocity) {
+  return level_of_square(4 * velocity.squared_length());
+}
+inline std::uint8_t length_byte(Vec2f length) {
+  return level_of_square(1024 * length.squared_length());
+}
+inline std::uint8_t cosine(Vec2f a, Vec2f b) { return cosine_byte(a.x, a.y, b.x, b.y); }
+inline std::uint8_t along(Vec2f a, Vec2f b) { return projection_byte(8 * a.x, 8 * a.y, b.x, b.y); }
+inline std::uint8_t levelness(Vec2f a) { return share_byte(a.x * a.x, a.squared_length()); }
 
 }  // namespace gazecore::ferns

@@ -5,18 +5,7 @@
 
 #include "ferns/model/scores.hpp"
 
-namespace gazecore::ferns {
-namespace {
-
-// The class of a sample that has exactly one; -1 otherwise.
-int sole_class(std::uint8_t allowed) {
-  for (int c = 0; c < kMostClasses; ++c) {
-    if (allowed == 1U << c) return c;
-  }
-  return -1;
-}
-
-}  // namespace
+namespace gazecore::ferns::offline {
 
 void Decoder::run(const Model& model, double period_s, const std::int16_t* scores, Index size,
                   std::uint8_t* chosen) {
@@ -77,52 +66,4 @@ void Decoder::trace_back(const std::int16_t* scores, Index size, std::uint8_t* c
   }
 }
 
-void learn_decoding(const std::vector<Example>& examples, Model& model) {
-  std::array<std::vector<double>, kMostClasses> durations;
-  std::array<std::array<double, kMostClasses>, kMostClasses> switches{};
-  for (const Example& example : examples) {
-    const Gaze& gaze = example.gaze;
-    for (Index b = 0; b < gaze.block_count; ++b) {
-      const Span block = gaze.block(b);
-      for (Index start = block.start, i = start + 1; i < block.stop; ++i) {
-        if (example.allowed[i] == example.allowed[start]) continue;
-        const int from = sole_class(example.allowed[start]), to = sole_class(example.allowed[i]);
-        if (from >= 0 && to >= 0) {
-          switches[static_cast<std::size_t>(from)][static_cast<std::size_t>(to)] += 1;
-          // An event that follows unlabelled samples may have begun among them.
-          if (start > block.start && example.allowed[start - 1] != 0)
-            durations[static_cast<std::size_t>(from)].push_back(gaze.t[i] - gaze.t[start]);
-        }
-        start = i;
-      }
-    }
-  }
-
-  // The scores already know the surroundings, so the odds of a switch count for little: for half
-  // a millisecond of evidence, or for longer between two slow classes, which are easily confused.
-  constexpr double kSwitchSeconds = 0.0005, kSlowSwitchSeconds = 0.008;
-  constexpr double kLongestLeast = 0.1;  // the least duration is the 2nd percentile, up to this
-  for (std::size_t from = 0; from < model.classes.size(); ++from) {
-    ModelClass& own = model.classes[from];
-    std::vector<double>& seen = durations[from];
-    std::sort(seen.begin(), seen.end());
-    own.min_duration_s =
-        seen.empty() ? 0 : static_cast<float>(std::min(seen[seen.size() / 50], kLongestLeast));
-    double total = 0;
-    for (const double count : switches[from]) total += count;
-    for (std::size_t to = 0; to < model.classes.size(); ++to) {
-      const bool slow = !own.interrupts && !model.classes[to].interrupts;
-      const double surprise = 1 - std::log((switches[from][to] + 0.1) / (total + 1));
-      own.switch_cost[to] =
-          static_cast<float>(surprise * (slow ? kSlowSwitchSeconds : kSwitchSeconds));
-      // By its definition, whatever a few labels may say.
-      if (model.classes[to].name == "pso" && own.name != "saccade" &&
-          std::any_of(model.classes.begin(), model.classes.end(),
-                      [](auto& c) { return c.name == "saccade"; })) {
-        own.switch_cost[to] = std::numeric_limits<float>::infinity();
-      }
-    }
-  }
-}
-
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

@@ -5,7 +5,7 @@
 
 #include "ferns/offline/channels.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 
 // Finds the labelling with the greatest sum of log-odds over time, less the costs of its switches,
 // in which each event lasts its class's least duration unless an end of the range cuts it short.
@@ -24,7 +24,4 @@ class Decoder {
   std::array<std::int32_t, kMostClasses> sums_{};
 };
 
-// Sets each class's least duration and costs of switching from the labels of the examples.
-void learn_decoding(const std::vector<Example>& examples, Model& model);
-
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

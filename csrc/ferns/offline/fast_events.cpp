@@ -5,7 +5,7 @@
 #include "ferns/model/scores.hpp"
 #include "ferns/offline/channels.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 namespace {
 
 class Breaks {
@@ -82,7 +82,6 @@ class Breaks {
 }  // namespace
 
 std::vector<Span> find_paths(const Channels& c, const Byte* calm) {
-  const auto is_calm = [](Byte margin) { return ferns::is_calm(margin); };
   std::vector<Span> paths;
   for (std::size_t k = 0; k <= c.losses.size(); ++k) {
     const Byte* at = calm + (k > 0 ? c.losses[k - 1].stop : 0);
@@ -116,4 +115,4 @@ void compute_breaks(const std::vector<Span>& paths, const Channels& c) {
   c.extend(kSinceEdge, kChannels);
 }
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

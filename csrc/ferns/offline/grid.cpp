@@ -5,7 +5,7 @@
 
 #include "signal/tracked.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 namespace {
 
 constexpr float kLost = std::numeric_limits<float>::quiet_NaN();
@@ -141,4 +141,4 @@ std::vector<Piece> cut_into_pieces(const Grid& grid) {
   return pieces;
 }
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

@@ -4,10 +4,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "base/sample_clock.hpp"
-#include "gazecore/ferns.hpp"
+#include "ferns/model/scores.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 
 struct Grid {
   std::vector<float> x, y;         // scaled, from each block's first tracked sample; NaN if lost
@@ -19,7 +18,7 @@ struct Grid {
   void resize(Index cells);
 
   Index cells_in(double seconds, Index least = 1) const {
-    return ferns::cells_in(seconds, period_s, least);
+    return gazecore::cells_in(seconds, period_s, least);
   }
 };
 
@@ -30,4 +29,4 @@ struct Piece {
 
 std::vector<Piece> cut_into_pieces(const Grid& grid);
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

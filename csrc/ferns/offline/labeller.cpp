@@ -1,15 +1,14 @@
+#include "ferns/offline/labeller.hpp"
+
 #include <cmath>
 
 #include "base/parallel.hpp"
 #include "ferns/offline/decoder.hpp"
 #include "ferns/offline/scorer.hpp"
 #include "signal/tracked.hpp"
-#include "train/causal.hpp"
 
-namespace gazecore {
+namespace gazecore::ferns::offline {
 namespace {
-
-using namespace ferns;
 
 void merge(std::vector<std::int16_t>& scores, std::size_t from, std::size_t into) {
   for (std::size_t i = 0; i < scores.size(); i += kMostClasses) {
@@ -75,10 +74,8 @@ void mark_loss(const Gaze& gaze, std::uint8_t* labels, float* confidence) {
 
 }  // namespace
 
-void detect_ferns(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes,
-                  std::uint8_t* labels, float* confidence) {
-  if (codes.size() != model.classes.size()) throw Error("each of the model's classes needs a code");
-  if (model.online) return detect_online(gaze, model, codes, labels, confidence);
+void label(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes,
+           std::uint8_t* labels, float* confidence) {
   const Grid grid(gaze, model);
   const std::vector<Piece> pieces = cut_into_pieces(grid);
   Labeller labeller(model, grid, codes);
@@ -94,4 +91,4 @@ void detect_ferns(const Gaze& gaze, const Model& model, const std::vector<std::u
   mark_loss(gaze, labels, confidence);
 }
 
-}  // namespace gazecore
+}  // namespace gazecore::ferns::offline

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstring>
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 
 namespace {
 
@@ -142,7 +142,7 @@ std::vector<Span> Scorer::paths(const Lanes& lanes) const {
 
 void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds) {
   if (cells.size() < 1) return;
-  speeds.resize(cells.size(), grid.cells_in(online::kFarthestLagSeconds));
+  speeds.resize(cells.size(), grid.cells_in(kFarthestLagSeconds));
   const float *x = grid.x.data() + cells.start, *y = grid.y.data() + cells.start;
   const auto rate = static_cast<float>(1 / grid.period_s);
   speeds[0] = 0;
@@ -182,4 +182,4 @@ void add_published(const Model& model, const Grid& grid, Span cells, std::int16_
   }
 }
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

@@ -8,7 +8,7 @@
 #include "ferns/offline/channels.hpp"
 #include "ferns/offline/decoder.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 
 static_assert(simd::kDepth == kFernDepth && simd::kClasses == kMostClasses && kScoreUnit == 256);
 
@@ -60,4 +60,4 @@ Index lag_cells(const Grid& grid, float lag_s);
 
 void add_published(const Model& model, const Grid& grid, Span cells, std::int16_t* scores);
 
-}  // namespace gazecore::ferns
+}  // namespace gazecore::ferns::offline

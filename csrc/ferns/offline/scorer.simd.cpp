@@ -1,4 +1,4 @@
-#include "ferns/model/quantise.hpp"
+#include "base/fast_math.hpp"
 #include "simd/pack.hpp"
 
 namespace gazecore::simd::GAZECORE_TARGET {
@@ -80,16 +80,6 @@ GAZECORE_FLATTEN void add_group(const BoundFern* ferns, Index first, const Work&
   }
 }
 
-// 2^x for x <= 0, to three digits.
-float power_of_two(float x) {
-  const auto whole = static_cast<std::int32_t>(x);
-  const float r = x - static_cast<float>(whole);
-  const std::int32_t bits = whole < -60 ? 0 : (whole + 127) * (1 << 23);
-  float scale = 0;
-  memcpy(&scale, &bits, sizeof scale);
-  return scale * (1 + r * (0.692255F + r * (0.233057F + r * 0.040868F)));
-}
-
 }  // namespace
 
 void add_ferns(const BoundFern* ferns, Index count, Index first, Index n, const Byte* active,
@@ -165,7 +155,7 @@ void confidences(const std::int16_t* scores, const Byte* chosen, Index n, float*
             leads + i * kClasses);
     }
     float odds[kRows * kClasses];
-    for (Index k = 0; k < rows * kClasses; ++k) odds[k] = ferns::odds_of(leads[k]);
+    for (Index k = 0; k < rows * kClasses; ++k) odds[k] = fixed_point_exp(leads[k]);
     for (Index i = 0; i < rows; ++i) {
       const float* o = odds + i * kClasses;
       out[first + i] = 1 / (((o[0] + o[1]) + (o[2] + o[3])) + ((o[4] + o[5]) + (o[6] + o[7])));
@@ -192,7 +182,7 @@ void softmax(const std::int16_t* scores, Index n, float* __restrict out) {
       }
     }
     for (auto& row : v) {
-      for (Index i = 0; i < rows; ++i) total[i] += row[i] = power_of_two(row[i] - top[i]);
+      for (Index i = 0; i < rows; ++i) total[i] += row[i] = fast_exp2(row[i] - top[i]);
     }
     for (Index i = 0; i < rows; ++i) {
       const float share = 1 / total[i];

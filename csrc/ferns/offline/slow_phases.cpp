@@ -5,15 +5,15 @@
 #include "ferns/model/vector_bytes.hpp"
 #include "ferns/offline/channels.hpp"
 
-namespace gazecore::ferns {
+namespace gazecore::ferns::offline {
 namespace {
 
 struct Line {
-  Arrow velocity, center;
+  Vec2f velocity, center;
   float seconds = 0;
 
-  Arrow length() const { return velocity * seconds; }
-  Arrow end(float side) const { return center + length() * (side / 2); }
+  Vec2f length() const { return velocity * seconds; }
+  Vec2f end(float side) const { return center + length() * (side / 2); }
 };
 
 // Least squares over any span in constant time, from running sums.
@@ -31,7 +31,7 @@ class Fitter {
     }
   }
 
-  Arrow velocity(Span span) const {
+  Vec2f velocity(Span span) const {
     if (span.size() < 2) return {};
     const auto n = static_cast<double>(span.size()),
                middle = static_cast<double>(span.start + span.stop - 1) / 2;
@@ -53,7 +53,7 @@ class Fitter {
     const auto n = static_cast<double>(span.size());
     const double x = total(c_.sum_x, span) / n, y = total(c_.sum_y, span) / n;
     const double variance = over(span, &Sums::squares) / n - x * x - y * y;
-    return static_cast<float>(std::max(variance - line.length().square() / 12, 1e-8));
+    return static_cast<float>(std::max(variance - line.length().squared_length() / 12, 1e-8));
   }
 
  private:
@@ -95,9 +95,9 @@ class Paths {
         const Span path = paths_[next - 1];
         if (described != next) describe_path(next - 1, path, row);
         described = next;
-        const Arrow own = describe_moment(path, lines_[next - 1], now, row);
+        const Vec2f own = describe_moment(path, lines_[next - 1], now, row);
         if (now >= path.start && now < path.stop) {
-          drift = {drift.x + own.x, drift.y + own.y, drift.speed + std::sqrt(own.square()),
+          drift = {drift.x + own.x, drift.y + own.y, drift.speed + std::sqrt(own.squared_length()),
                    drift.count + 1};
           slow_.on_path[m] = 1;
         }
@@ -141,23 +141,23 @@ class Paths {
     row[kPathLength] = length_byte(line.length());
     row[kPathLevelness] = levelness(line.velocity);
     row[kPathScatter] = level_of_square(16384 * scatter);
-    row[kPathStraightness] = level_of_square(line.length().square() / scatter);
+    row[kPathStraightness] = level_of_square(line.length().squared_length() / scatter);
 
     const Index middle = (path.start + path.stop) / 2;
-    const Arrow early = fitter_.velocity({path.start, middle}),
+    const Vec2f early = fitter_.velocity({path.start, middle}),
                 late = fitter_.velocity({middle, path.stop});
     row[kPathHalves] = speed_byte(early);
     row[kPathHalves + 1] = speed_byte(late);
     row[kPathHalves + 2] = cosine(early, late);
     row[kPathHalves + 3] = std::min(along(early, line.velocity), along(late, line.velocity));
 
-    Arrow together = line.length();
-    float seconds = line.seconds, travelled = std::sqrt(together.square());
+    Vec2f together = line.length();
+    float seconds = line.seconds, travelled = std::sqrt(together.squared_length());
     for (int side = 0; side < 2; ++side) {
       const bool exists = side == 0 ? k > 0 : k + 1 < paths_.size();
       const Line other = exists ? lines_[side == 0 ? k - 1 : k + 1] : Line{};
       const float sign = side == 0 ? -1 : 1;
-      const Arrow jump = exists ? (other.end(-sign) + line.end(sign) * -1) * sign : Arrow{};
+      const Vec2f jump = exists ? (other.end(-sign) + line.end(sign) * -1) * sign : Vec2f{};
       row[kNeighbours + 3 * side] = speed_byte(other.velocity);
       row[kNeighbours + 3 * side + 1] = length_byte(other.length());
       row[kNeighbours + 3 * side + 2] = cosine(other.velocity, line.velocity);
@@ -165,10 +165,10 @@ class Paths {
       row[kJumps + 2 * side + 1] = cosine(jump, line.velocity);
       together = together + other.length();
       seconds += other.seconds;
-      travelled += std::sqrt(other.length().square());
+      travelled += std::sqrt(other.length().squared_length());
     }
     row[kPathsAround] = speed_byte(together * (1 / seconds));
-    row[kPathsAround + 1] = share_byte(std::sqrt(together.square()), travelled);
+    row[kPathsAround + 1] = share_byte(std::sqrt(together.squared_length()), travelled);
     describe_further(k, row);
   }
 
@@ -190,14 +190,14 @@ class Paths {
   }
 
   // Returns the velocity over the shortest window.
-  Arrow describe_moment(Span path, const Line& line, Index now, Row& row) const {
+  Vec2f describe_moment(Span path, const Line& line, Index now, Row& row) const {
     // A window slides inwards at the ends of the path.
     const auto over = [&](Index width, Index start) {
       width = std::min(width, path.size());
       start = std::clamp(start, path.start, path.stop - width);
       return fitter_.velocity({start, start + width});
     };
-    const Arrow own = over(widths_[0], now - widths_[0] / 2);
+    const Vec2f own = over(widths_[0], now - widths_[0] / 2);
     row[kOwnSpeed] = speed_byte(own);
     for (int k = 1; k < 3; ++k)
       row[kOwnSpeed + k] = speed_byte(over(widths_[k], now - widths_[k] / 2));
@@ -219,11 +219,11 @@ class Paths {
                  speeds = static_cast<float>(b.speed - a.speed);
       const float per_moment = 2 / (count + 0.5F);
       if (k < 4) {
-        const Arrow drift{static_cast<float>(b.x - a.x), static_cast<float>(b.y - a.y)};
-        const float length = std::sqrt(drift.square());
+        const Vec2f drift{static_cast<float>(b.x - a.x), static_cast<float>(b.y - a.y)};
+        const float length = std::sqrt(drift.squared_length());
         if (k == 2) row[kDriftLevelness] = levelness(drift);
         if (k >= 2) {
-          const Arrow travel = fitter_.velocity(
+          const Vec2f travel = fitter_.velocity(
               {slow_.cell(span.start, c_.size), slow_.cell(span.stop - 1, c_.size) + 1});
           row[kOverall + k - 2] = along(drift * per_moment, travel);
           row[kOverall + k] = cosine(drift, travel);
@@ -271,4 +271,36 @@ void compute_paths(const std::vector<Span>& paths, const Channels& c, SlowChanne
   slow.extend(0, kPathChannels);
 }
 
-}  // namespace gazecore::ferns
+void compute_verdict(const std::vector<float>& belief, const SlowChannels& slow) {
+  struct Sum {
+    double belief = 0, count = 0;
+  };
+  std::vector<Sum> sums(belief.size() + 1);
+  std::vector<Span> paths(static_cast<std::size_t>(slow.path.back()) + 2);  // in moments
+  for (std::size_t m = 0; m < belief.size(); ++m) {
+    const double on = slow.on_path[m];
+    sums[m + 1] = {sums[m].belief + on * belief[m], sums[m].count + on};
+    Span& path = paths[static_cast<std::size_t>(slow.path[m])];
+    path = {path.size() > 0 ? path.start : static_cast<Index>(m), static_cast<Index>(m) + 1};
+  }
+
+  const Index widths[] = {slow.odd_width(250), slow.odd_width(1000), slow.odd_width(5000)};
+  for (Index m = 0; m < slow.size; ++m) {
+    const Byte own = slow[kVerdict][m] = share_byte(belief[static_cast<std::size_t>(m)], 1);
+    const auto mean = [&](Span span) {
+      const Sum &a = sums[static_cast<std::size_t>(span.start)],
+                &b = sums[static_cast<std::size_t>(span.stop)];
+      return b.count > a.count ? share_byte(static_cast<float>(b.belief - a.belief),
+                                            static_cast<float>(b.count - a.count))
+                               : own;
+    };
+    const auto k = static_cast<std::size_t>(slow.path[static_cast<std::size_t>(m)]);
+    slow[kVerdict + 1][m] = mean(paths[k]);
+    slow[kVerdict + 2][m] = mean(k > 0 ? paths[k - 1] : Span{});
+    slow[kVerdict + 3][m] = mean(paths[k + 1]);
+    for (int w = 0; w < 3; ++w) slow[kVerdict + 4 + w][m] = mean(slow.around(m, widths[w]));
+  }
+  slow.extend(kVerdict, kSlowChannels);
+}
+
+}  // namespace gazecore::ferns::offline

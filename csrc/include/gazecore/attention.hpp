@@ -38,7 +38,7 @@ std::vector<Region> attention_regions(const Gaze& gaze, const std::uint8_t* labe
                                       const RegionSettings& settings);
 
 struct Spread {
-  Point mean;
+  Vec2d mean = kNoPosition;
   double rms = kNaN;  // the distance from the mean
 };
 
@@ -46,8 +46,8 @@ struct Spread {
 Spread fixation_spread(const Gaze& gaze, const std::uint8_t* labels, Span span);
 
 struct Fovea {
-  Point center;  // in pixels; 0 is the middle of the first
-  Point px_per_deg;
+  Vec2d center = kNoPosition;  // in pixels; 0 is the middle of the first
+  Vec2d px_per_deg = kNoPosition;
   double region_deg = 5;  // the diameter of what stays as it is
   double falloff = 0.03;  // beyond it, the finest detail grows by this share of the distance
 };

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "gazecore/types.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore {
 
@@ -58,11 +58,7 @@ struct Scatter {
 
 Scatter scatter(const Gaze& gaze, Span span);
 
-struct Point {
-  double x = kNaN, y = kNaN;
-};
-
 // The mean of the tracked samples; NaN if there is none.
-Point centroid(const Gaze& gaze, Span span);
+Vec2d centroid(const Gaze& gaze, Span span);
 
 }  // namespace gazecore

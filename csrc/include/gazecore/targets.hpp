@@ -8,9 +8,9 @@
 
 #include <array>
 #include <cstdint>
-#include <limits>
 
 #include "gazecore/gazecore.h"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore::targets {
 
@@ -18,24 +18,19 @@ constexpr int kMostPerFrame = 32;
 constexpr int kMostFrames = 16;
 constexpr int kMostCandidates = 160;   // in all frames together
 constexpr double kMostDegrees = 1000;  // a position beyond this is not usable
-constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
-
-struct Point {
-  double x = 0, y = 0;
-};
 
 using Candidate = gazecore_candidate;
 
 // What the eye's motion alone says of the landing point, and that guess's standard deviation.
 struct Estimate {
-  Point landing;
+  Vec2d landing;
   double sd_deg = 0;
 };
 
 struct Target {
-  Point at{kUnknown, kUnknown};  // NaN if no saccade is in flight
-  bool selected = false;         // whether one candidate was chosen,
-  Point candidate;               // and where that is
+  Vec2d at = kNoPosition;  // NaN if no saccade is in flight
+  bool selected = false;   // whether one candidate was chosen,
+  Vec2d candidate;         // and where that is
 };
 
 enum class Method : std::uint8_t {
@@ -52,7 +47,7 @@ struct Settings {
   double rate = 0.05;  // of learning, from 0 to 1; for kMix it is the paper's β
 
   // For kRandom: two opposite corners of the picture.
-  Point corner{-20, -15}, opposite{20, 15};
+  Vec2d corner{-20, -15}, opposite{20, 15};
   std::uint64_t seed = 0;
 
   double scale = 1;  // brings the candidates' unit to degrees
@@ -83,7 +78,7 @@ struct Observer {
   // The selecting predictor.
   std::array<double, kFeatures> preferences{-1.48, -0.68, -0.13, 0.16, -0.17,
                                             0.35,  -0.05, 0.19,  0.98, 0.56};
-  Point center;  // the mean landing point
+  Vec2d center;  // the mean landing point
   // A saccade to no candidate covers `pull` of the way to the centre, repeats `momentum` of the
   // saccade before it, and scatters by spread_deg.
   double pull = 0.32, momentum = 0.11, spread_deg = 3.9;
@@ -115,7 +110,7 @@ class Frames {
 
  private:
   int slot(int age) const { return (newest_ + frames_ - age) % frames_; }
-  float salient_for(double t, Point at) const;
+  float salient_for(double t, Vec2d at) const;
 
   std::array<Place, kMostCandidates> places_{};
   std::array<double, kMostFrames> times_{};
@@ -126,7 +121,7 @@ class Frames {
 // A saccade in flight, with the candidates as they were when it began.
 struct Flight {
   double onset_s = 0;
-  Point start;
+  Vec2d start;
   // The paper's C: row age * L + rank is that candidate's offset from the start. Where a frame had
   // fewer than L, the offset is zero and the strength negative.
   int rows = 0;
@@ -137,34 +132,34 @@ struct Flight {
   float strongest = 0;
 
   bool holds(int row) const { return strength[row] >= 0; }
-  Point offset(int row) const { return {x[row], y[row]}; }
+  Vec2d offset(int row) const { return {x[row], y[row]}; }
 };
 
 // The selecting predictor's memory of the scan path, and its beliefs about the saccade in flight.
 class Selector {
  public:
   Target begin(const Flight& flight, const Observer& observer);
-  Target refine(const Flight& flight, const Observer& observer, double t, Point now,
+  Target refine(const Flight& flight, const Observer& observer, double t, Vec2d now,
                 const Estimate* estimate);
-  void learn(const Flight& flight, Point landing, double rate, Observer& observer);
+  void learn(const Flight& flight, Vec2d landing, double rate, Observer& observer);
 
  private:
   struct Visit {
-    Point at;
+    Vec2d at;
     double left_s = 0;
   };
   struct Evidence;
 
   std::array<double, kFeatures> features(const Flight& flight, const Observer& observer,
                                          int row) const;
-  Point drift(const Flight& flight, const Observer& observer) const;
+  Vec2d drift(const Flight& flight, const Observer& observer) const;
   Target choose(const Flight& flight, const Observer& observer, const Evidence* evidence) const;
 
   std::array<float, kMostCandidates> odds_{};  // against a saccade to no candidate
   std::array<Visit, 4> visits_{};              // the last fixations, the latest first
   int visited_ = 0;
-  Point previous_;  // the saccade before
-  Point seen_;      // the last sample of this one, and its time
+  Vec2d previous_;  // the saccade before
+  Vec2d seen_;      // the last sample of this one, and its time
   double seen_s_ = 0;
 };
 
@@ -185,29 +180,29 @@ class Predictor {
   bool has_candidates() const { return frames_.held() > 0; }
 
   // A saccade left `start` at time t. One that is in flight is abandoned, whatever the arguments.
-  Target begin(double t, Point start);
+  Target begin(double t, Vec2d start);
 
   // The eye is at `now`. Only kSelect changes its mind; without a usable `estimate` it makes a
   // rough one of its own. Frames given since begin() wait for the next saccade.
-  Target refine(double t, Point now, const Estimate* estimate = nullptr);
+  Target refine(double t, Vec2d now, const Estimate* estimate = nullptr);
 
   // The paper's ideal predictor, which needs hindsight: the candidate that is nearest to the
   // landing point. Call it before end().
-  Target ideal(Point landing) const;
+  Target ideal(Vec2d landing) const;
 
   // Learns from the saccade, or abandons it if the landing point is not usable.
-  void end(Point landing);
+  void end(Vec2d landing);
   void abandon() { target_ = {}; }
 
   // Forgets frames, the scan path and the saccade in flight, but not the observer.
   void reset();
 
-  bool in_flight() const { return target_.at.x == target_.at.x; }
+  bool in_flight() const { return !is_lost(target_.at); }
   const Target& target() const { return target_; }
 
  private:
-  void gather(double t, Point start);
-  Point mixed() const;
+  void gather(double t, Vec2d start);
+  Vec2d mixed() const;
   template <class Cost>
   Target cheapest(Cost cost) const;
 
