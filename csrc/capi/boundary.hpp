@@ -50,36 +50,58 @@ gazecore_status check_object(const Object* object) {
   return object->tag == Object::kTag ? GAZECORE_OK : GAZECORE_NOT_INITIALISED;
 }
 
-// No struct has grown yet. When one does, its least size stays what it is now, and `take` must
-// start from its defaults. Each ends with eight bytes, so that no new field lands in old padding.
+// The size that each struct had when it was first released, which is what the oldest programs
+// state. A struct grows at its end, and its line here stays. Each ends with a field of eight bytes,
+// so that no new field lands in old padding.
+template <class Struct>
+struct FirstSize;
+#define GAZECORE_FIRST_ENDED_WITH(Struct, field) \
+  template <>                                    \
+  struct FirstSize<Struct> : std::integral_constant<std::size_t, offsetof(Struct, field) + 8> {}
+GAZECORE_FIRST_ENDED_WITH(gazecore_event, peak_velocity_deg_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_stream_config, low_deg_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_step, saccade_onset_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_stream_counts, stale);
+GAZECORE_FIRST_ENDED_WITH(gazecore_gaze, max_gap_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_detect_config, span_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_sigmoid, duration_s);
+GAZECORE_FIRST_ENDED_WITH(gazecore_haar_plan, columns);
+GAZECORE_FIRST_ENDED_WITH(gazecore_arima, kpss);
+GAZECORE_FIRST_ENDED_WITH(gazecore_frame_region, area_deg2);
+GAZECORE_FIRST_ENDED_WITH(gazecore_region_config, revisit_deg);
+GAZECORE_FIRST_ENDED_WITH(gazecore_region, spread);
+GAZECORE_FIRST_ENDED_WITH(gazecore_fovea, falloff);
+
 template <class Struct>
 gazecore_status check_size(const Struct* given) {
   GAZECORE_TRY(need(given));
-  constexpr std::size_t kLargest = 4096;
+  constexpr std::size_t kMaxSize = 4096;
   const std::size_t size = given->size;
-  return size >= sizeof(Struct) && size <= kLargest && size % alignof(Struct) == 0
+  return size >= FirstSize<Struct>::value && size <= kMaxSize && size % alignof(Struct) == 0
              ? GAZECORE_OK
              : GAZECORE_BAD_STRUCT_SIZE;
 }
 
-// A later header's settings can be ignored only if they are not set.
+// Copies the caller's struct over `settings`, which holds the defaults: fields that an older header
+// lacks keep theirs. Those that a later header adds can be ignored only if they are not set.
 template <class Struct>
-gazecore_status take(const Struct* given, Struct& own) {
+gazecore_status take(const Struct* given, Struct& settings) {
   GAZECORE_TRY(check_size(given));
   const auto* bytes = reinterpret_cast<const unsigned char*>(given);
-  if (std::any_of(bytes + sizeof own, bytes + given->size, [](unsigned char b) { return b != 0; }))
+  const std::size_t shared = std::min<std::size_t>(given->size, sizeof settings);
+  if (std::any_of(bytes + shared, bytes + given->size, [](unsigned char b) { return b != 0; }))
     return GAZECORE_UNKNOWN_SETTING;
-  own = *given;
+  std::memcpy(&settings, given, shared);
   return GAZECORE_OK;
 }
 
-// Writes item `index` of an array whose size has been checked.
+// Writes item `index` of an array whose size has been checked, and no byte beyond that size.
 template <class Struct>
-void give(Struct own, Struct* array, std::size_t index = 0) {
-  own.size = array->size;
-  unsigned char* to = reinterpret_cast<unsigned char*>(array) + index * own.size;
-  std::memcpy(to, &own, sizeof own);
-  if (own.size > sizeof own) std::memset(to + sizeof own, 0, own.size - sizeof own);
+void give(Struct value, Struct* array, std::size_t index = 0) {
+  value.size = array->size;
+  unsigned char* to = reinterpret_cast<unsigned char*>(array) + index * value.size;
+  if (value.size > sizeof value) std::memset(to, 0, value.size);
+  std::memcpy(to, &value, std::min<std::size_t>(value.size, sizeof value));
 }
 
 }  // namespace gazecore::capi
