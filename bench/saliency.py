@@ -1,7 +1,8 @@
 """The speed of the structure tensor, and of the whole way from a frame to its candidates."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,8 @@ FULL_HD = gz.Screen(px=(1920, 1080), px_per_deg=40)
 def run() -> None:
     opencv().setNumThreads(1)
     np.empty(31 << 20, np.uint8)  # once that is freed, malloc reuses the peer's temporaries too
-    headings = ["Invariants, one thread", "gazecore", "on fresh memory", "OpenCV and NumPy"]
-    table([*headings, "Ratio", "on fresh memory"], _invariants())
+    headings = ["Invariants, one thread", "into `out=`", "into new arrays", "OpenCV and NumPy"]
+    table([*headings, "Ratio with `out=`", "without"], _invariants())
     print()
     headings = ["Frame to candidates, 1920×1080", "Threads", "Frames a second", "Slowest 1 %"]
     table([*headings, "OpenCV and NumPy", "Ratio"], _candidates())
@@ -51,27 +52,16 @@ def _invariants() -> Iterator[list[object]]:
                 for i in range(len(f)):
                     peer(f[max(i - 1, 0)], f[i], f[min(i + 1, len(f) - 1)])
 
-            def ours(f: Image = frames) -> tuple[Image, Image, Image]:
-                return gz.kernels.tensor_invariants(f)
-
+            h, s, k = gz.kernels.tensor_invariants(frames)
+            ours = partial(gz.kernels.tensor_invariants, frames, out=(h, s, k))
             for got, wanted, scale in zip(ours(), peer(*floats[:3]), (4, 16, 64), strict=True):
                 miss = abs(got[1] * scale - wanted)[3:-3, 3:-3].max()
                 check(miss < 1e-4 * wanted.max(), "the invariants")
-            mine, other = seconds(ours, theirs, budget_s=1.5)
-            fresh = _on_fresh_memory(ours)
+            anew = partial(gz.kernels.tensor_invariants, frames)
+            mine, fresh, other = seconds(ours, anew, theirs, budget_s=2)
             name = f"{count} × {width}×{height} {frames.dtype}"
             ratios = [f"{other / spent:.1f}×" for spent in (mine, fresh)]
             yield [name, duration(mine), duration(fresh), duration(other), *ratios]
-
-
-def _on_fresh_memory(call: Callable[[], object]) -> float:
-    """The best time while earlier results are still held, as at a first call."""
-    held, best = [call()], np.inf
-    for _ in range(4):
-        start = time.perf_counter()
-        held.append(call())
-        best = min(best, time.perf_counter() - start)
-    return best
 
 
 def _footage() -> Iterator[tuple[str, list[Image]]]:

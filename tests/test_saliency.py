@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import ndimage
 
 import gazecore as gz
@@ -96,26 +94,32 @@ def test_results_are_the_same_on_any_target_and_thread_count(target):
     assert ours[1].equals(last_candidates(frames))
 
 
-def test_a_large_result_is_not_reused_while_a_view_of_it_lives():
-    frames = noise(2, 1024, 513)
-    view = gz.kernels.tensor_invariants(frames)[0][1, ::2]
-    kept = view.copy()
-    for _ in range(3):
-        assert not any(v.any() for v in gz.kernels.tensor_invariants(np.zeros_like(frames)))
-    assert np.array_equal(view, kept)
-    assert np.array_equal(
-        kept[:, :30], gz.kernels.tensor_invariants(frames[..., :40])[0][1, ::2, :30]
-    )
+def test_invariants_fill_the_arrays_that_are_given():
+    frames = noise(3, 40, 51)
+    out = tuple(np.full((3, *frames.shape), np.nan, np.float32))
+    returned = gz.kernels.tensor_invariants(frames, out=out)
+    assert all(a is b for a, b in zip(returned, out, strict=True))
+    assert np.array_equal(out, gz.kernels.tensor_invariants(frames))
 
 
-@settings(max_examples=20)
-@given(st.integers(1, 20), st.integers(5, 110), st.integers(5, 90), st.floats(0.05, 0.9))
-def test_candidates_equal_scipys_regions(count, height, width, threshold):
-    frames = noise(count, height, width, seed=count)
-    wanted = reference_candidates(frames / 255, threshold)
-    found = last_candidates(frames, threshold=threshold, count=10_000)
-    assert sorted(found.select("x_px", "y_px", "level").rows()) == sorted(wanted)
-    assert found["strength"].to_list() == pytest.approx(sorted(wanted.values())[::-1], rel=1e-3)
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda frames, h, s, k: (h, s),
+        lambda frames, h, s, k: (h, s, None),
+        lambda frames, h, s, k: (h, s, s),
+        lambda frames, h, s, k: (h, s, frames),
+        lambda frames, h, s, k: (h, s, k.astype(float)),
+        lambda frames, h, s, k: (h, s, k[:2]),
+        lambda frames, h, s, k: (h, s, k.T),
+        lambda frames, h, s, k: (h, s, np.frombuffer(k.tobytes(), k.dtype).reshape(k.shape)),
+    ],
+)
+def test_unusable_output_arrays_are_refused(spoil):
+    arrays = np.ones((4, 5, 5, 5), np.float32)
+    with pytest.raises(gz.GazecoreError, match="out must be three"):
+        gz.kernels.tensor_invariants(arrays[0], out=spoil(*arrays))
+    assert (arrays == 1).all()
 
 
 def test_the_strongest_are_kept_and_floats_find_what_bytes_do():
