@@ -46,13 +46,12 @@ int main(int argc, char** argv) {
     samples.push_back(s);
   if (samples.empty()) return 2;
 
-  std::vector<double> model_memory(GAZECORE_MOST_MODEL_SIZE / 8),
-      memory(GAZECORE_MOST_STREAM_SIZE / 8);
+  std::vector<double> model_memory(GAZECORE_MAX_MODEL_SIZE / 8),
+      memory(GAZECORE_MAX_STREAM_SIZE / 8);
   std::size_t file_size = 0;
   const void* file = gazecore_online_model_file(&file_size);
   const gazecore_model* model = nullptr;
-  check(
-      gazecore_model_init(model_memory.data(), GAZECORE_MOST_MODEL_SIZE, file, file_size, &model));
+  check(gazecore_model_init(model_memory.data(), GAZECORE_MAX_MODEL_SIZE, file, file_size, &model));
   gazecore_stream_config config{};
   config.size = sizeof config;
   check(gazecore_stream_defaults(&config, argc > 1 ? std::strtod(argv[1], nullptr) : 500, model));
@@ -65,7 +64,7 @@ int main(int argc, char** argv) {
   double labels = 0, xs = 0;
   for (int round = 0; round < kRounds; ++round) {
     gazecore_stream* stream = nullptr;
-    check(gazecore_stream_init(memory.data(), GAZECORE_MOST_STREAM_SIZE, &config, &stream));
+    check(gazecore_stream_init(memory.data(), GAZECORE_MAX_STREAM_SIZE, &config, &stream));
     gazecore_step step{};
     step.size = sizeof step;
     labels = xs = 0;

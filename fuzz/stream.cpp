@@ -11,7 +11,7 @@ using fuzz::expect;
 namespace {
 
 const gazecore_model* shipped() {
-  static double memory[GAZECORE_MOST_MODEL_SIZE / 8];
+  static double memory[GAZECORE_MAX_MODEL_SIZE / 8];
   const gazecore_model* model = nullptr;
   std::size_t size = 0;
   const void* file = gazecore_online_model_file(&size);

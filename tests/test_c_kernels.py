@@ -87,6 +87,29 @@ def listed(c, function, struct, *arguments):
     return items
 
 
+@pytest.mark.parametrize("field", ["min_pursuit_deg", "min_pursuit_deg_s"])
+@pytest.mark.parametrize("kind", ["offline", "online", "wavelet"])
+def test_an_infinite_least_pursuit_turns_it_off(c, kind, field):
+    gaze, method = gz.simulate(30, 250, seed=2)[0], "wavelet" if kind == "wavelet" else "ferns"
+    memory, size, model = np.zeros(256), np.zeros(1, np.uintp), np.zeros(1, np.uintp)
+    file = c("online_model_file" if kind == "online" else "offline_model_file", size)
+    c("model_init", memory, memory.nbytes, file, int(size[0]), model)
+    c("detect_defaults", config := structs("detect_config"), CODES[method.upper()], int(model[0]))
+    options = {"model": gz.Model.default(online=True)} if kind == "online" else {}
+    for pursuit in (True, False):
+        config[field] = config[field] if pursuit else np.inf
+        c("detect", view(gaze), config, labels := np.empty(len(gaze), np.uint8), None)
+        assert (CODES["PURSUIT"] in labels) == pursuit
+        assert_array_equal(labels, gz.detect(gaze, method, pursuit=pursuit, **options).labels)
+
+
+def test_every_struct_that_can_grow_has_its_first_size_on_record():
+    recorded = re.findall(
+        r"ENDED_WITH\((gazecore_\w+)", (ROOT / "csrc/capi/boundary.hpp").read_text()
+    )
+    assert set(recorded) == set(re.findall(r"struct (\w+) \{\s*uint32_t size;", HEADER))
+
+
 @pytest.mark.parametrize("method", [*METHODS, "wavelet3d"])
 def test_labels_events_and_fits(c, gaze, method):
     memory, size, model = np.zeros(256), np.zeros(1, np.uintp), np.zeros(1, np.uintp)

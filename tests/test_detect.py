@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import gazecore as gz
+from gazecore._detect.methods import DEFAULTS, Method
 from samples import THRESHOLD_METHODS, named, runs, scanpath, wander
 
 AS_PUBLISHED = {"window_s": 0, "min_saccade_s": 0, "min_fixation_s": 0, "max_blink_s": 0}
@@ -183,3 +186,7 @@ def test_settings_repeat_the_detection():
     gaze = gz.Recording(*wander(2000, seed=2))
     found = gz.detect(gaze, "ivt", threshold_deg_s=15)
     assert_array_equal(gz.detect(gaze, **found.settings).labels, found.labels)
+
+
+def test_the_type_of_method_names_the_cores_detectors():
+    assert get_args(Method) == tuple(DEFAULTS)

@@ -194,8 +194,9 @@ def test_the_sigmoid_passes_through_its_samples(found, ax):
 
 @pytest.mark.parametrize("gaze", [gz.Recording(*wander(5000, 0)), usual(312.5), usual(60)])
 def test_the_samples_shown_are_those_that_the_core_fitted(gaze):
-    saccades = gz.fit_saccades(gz.detect(gaze, "ivt", min_fixation_s=0))
-    lines = saccade_lines(gaze, saccades)
+    found = gz.detect(gaze, "ivt", min_fixation_s=0)
+    saccades = gz.fit_saccades(found)
+    lines = saccade_lines(found)
     assert saccades["fit_converged"].any()
     for k in np.flatnonzero(saccades["fit_converged"]):
         rows = slice(lines["first"][k], lines["last"][k])

@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <functional>
 #include <type_traits>
 #include <vector>
 
@@ -50,13 +51,26 @@ auto without_gil(Work work) {
   return work();
 }
 
-// The array of field(item) over the items.
+// The array of one field of the items: a pointer to a member, or a function of an item.
+// Enumerations become their codes.
 template <class Item, class Field>
 auto gather(const std::vector<Item>& items, Field field) {
-  Array<std::decay_t<decltype(field(items[0]))>> out(static_cast<Index>(items.size()));
-  auto* next = out.mutable_data();
-  for (const Item& item : items) *next++ = field(item);
+  using Value = std::decay_t<std::invoke_result_t<Field, const Item&>>;
+  using Stored = std::conditional_t<std::is_enum_v<Value>, std::uint8_t, Value>;
+  Array<Stored> out(static_cast<Index>(items.size()));
+  Stored* next = out.mutable_data();
+  for (const Item& item : items) *next++ = static_cast<Stored>(std::invoke(field, item));
   return out;
+}
+
+// The columns that every table of events or regions begins with.
+template <class Item>
+py::dict span_columns(const std::vector<Item>& items) {
+  return py::dict("block"_a = gather(items, &Item::block),
+                  "start"_a = gather(items, [](auto& item) { return item.span.start; }),
+                  "stop"_a = gather(items, [](auto& item) { return item.span.stop; }),
+                  "onset_s"_a = gather(items, &Item::onset_s),
+                  "offset_s"_a = gather(items, &Item::offset_s));
 }
 
 // Hands a vector's memory to NumPy.

@@ -21,12 +21,7 @@ py::dict regions(const HeldGaze& gaze, const Labels& labels, double merge_deg, d
     return attention_regions(gaze, labels.data(),
                              {merge_deg, min_dwell_s, radius_deg, revisit_deg});
   });
-  py::dict columns;
-  columns["block"] = gather(found, [](auto& r) { return r.block; });
-  columns["start"] = gather(found, [](auto& r) { return r.span.start; });
-  columns["stop"] = gather(found, [](auto& r) { return r.span.stop; });
-  columns["onset_s"] = gather(found, [](auto& r) { return r.onset_s; });
-  columns["offset_s"] = gather(found, [](auto& r) { return r.offset_s; });
+  py::dict columns = span_columns(found);
   columns["dwell_s"] = gather(found, [](auto& r) { return r.dwell_s; });
   columns["clusters"] = gather(found, [](auto& r) { return r.clusters; });
   columns["samples"] = gather(found, [](auto& r) { return r.samples; });

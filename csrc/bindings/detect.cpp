@@ -1,42 +1,39 @@
 #include "gazecore/detect.hpp"
 
+#include <pybind11/stl.h>
+
 #include "bindings/arrays.hpp"
+#include "gazecore/api.hpp"
 
 namespace gazecore::bindings {
 namespace {
 
-// Runs detect(labels) on a new array, then marks the blinks.
-template <class Detect>
-Labels labelled(const HeldGaze& gaze, const BlinkRule& blinks, Detect detect) {
-  Labels out(gaze.size);
-  std::uint8_t* labels = out.mutable_data();
+// By detector and by setting: its default, and whether it may be zero. A flag's default is a bool.
+py::dict describe_detectors() {
+  py::dict all;
+  for (const api::Detector& detector : api::detectors()) {
+    py::dict settings;
+    for (const api::Setting& s : detector.settings) {
+      const py::object value =
+          s.kind == s.kFlag ? py::cast(s.default_value != 0) : py::cast(s.default_value);
+      settings[s.name] = py::make_tuple(value, s.kind != s.kPositive);
+    }
+    all[detector.name] = settings;
+  }
+  return all;
+}
+
+// The labels, and their confidence if there is a model.
+py::tuple detect(const HeldGaze& gaze, int method, const std::map<std::string, double>& settings,
+                 const Model* model) {
+  Labels labels(gaze.size);
+  Array<float> confidence(model != nullptr ? gaze.size : 0);
+  std::uint8_t* to_labels = labels.mutable_data();
+  float* to_confidence = model != nullptr ? confidence.mutable_data() : nullptr;
   without_gil([&] {
-    detect(labels);
-    mark_blinks(gaze, blinks, labels);
+    api::detect(gaze, api::configure(method, settings), model, to_labels, to_confidence);
   });
-  return out;
-}
-
-Labels by_speed(const HeldGaze& gaze, const BlinkRule& blinks, double high_deg_s, double low_deg_s,
-                double window_s, double min_saccade_s, double min_fixation_s) {
-  return labelled(gaze, blinks, [&](std::uint8_t* labels) {
-    detect_by_speed(gaze, {high_deg_s, low_deg_s, window_s}, {min_saccade_s, min_fixation_s},
-                    labels);
-  });
-}
-
-Labels idt(const HeldGaze& gaze, const BlinkRule& blinks, double dispersion_deg,
-           double min_fixation_s) {
-  return labelled(gaze, blinks, [&](std::uint8_t* labels) {
-    detect_idt(gaze, dispersion_deg, min_fixation_s, labels);
-  });
-}
-
-Labels engbert(const HeldGaze& gaze, const BlinkRule& blinks, double factor, double min_noise_deg_s,
-               double min_saccade_s, double min_fixation_s) {
-  return labelled(gaze, blinks, [&](std::uint8_t* labels) {
-    detect_engbert(gaze, factor, min_noise_deg_s, {min_saccade_s, min_fixation_s}, labels);
-  });
+  return py::make_tuple(labels, model != nullptr ? py::object(confidence) : py::none());
 }
 
 Array<bool> hysteresis(py::handle times, py::handle xs, py::handle ys, double high_deg_s,
@@ -55,13 +52,8 @@ Array<bool> hysteresis(py::handle times, py::handle xs, py::handle ys, double hi
 }  // namespace
 
 void register_detect(py::module_& m) {
-  py::class_<BlinkRule>(m, "BlinkRule")
-      .def(py::init<double, double, double>(), "min_s"_a, "max_s"_a, "margin_s"_a);
-  m.def("detect_by_speed", &by_speed, "gaze"_a, "blinks"_a, "high_deg_s"_a, "low_deg_s"_a,
-        "window_s"_a, "min_saccade_s"_a, "min_fixation_s"_a);
-  m.def("detect_idt", &idt, "gaze"_a, "blinks"_a, "dispersion_deg"_a, "min_fixation_s"_a);
-  m.def("detect_engbert", &engbert, "gaze"_a, "blinks"_a, "factor"_a, "min_noise_deg_s"_a,
-        "min_saccade_s"_a, "min_fixation_s"_a);
+  m.attr("DETECTORS") = describe_detectors();
+  m.def("detect", &detect, "gaze"_a, "method"_a, "settings"_a, "model"_a);
   m.def("hysteresis", &hysteresis, "t"_a, "x"_a, "y"_a, "high_deg_s"_a, "low_deg_s"_a);
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "bindings/arrays.hpp"
+#include "gazecore/detect.hpp"
 
 namespace gazecore::bindings {
 namespace {
@@ -18,15 +19,12 @@ class Events {
   }
 
   py::dict columns() const {
-    return py::dict("label"_a = gather(events_, [](auto& e) { return e.label; }),
-                    "block"_a = gather(events_, [](auto& e) { return e.block; }),
-                    "start"_a = gather(events_, [](auto& e) { return e.span.start; }),
-                    "stop"_a = gather(events_, [](auto& e) { return e.span.stop; }),
-                    "onset_s"_a = gather(events_, [](auto& e) { return e.onset_s; }),
-                    "offset_s"_a = gather(events_, [](auto& e) { return e.offset_s; }));
+    py::dict columns = span_columns(events_);
+    columns["label"] = gather(events_, &Event::label);
+    return columns;
   }
 
-  py::dict motion(const std::vector<int>& fast_labels, double window_s) const {
+  py::dict motion(const std::vector<int>& fast_labels) const {
     std::vector<Span> paths;
     const std::vector<Motion> motions = without_gil([&] {
       paths.reserve(events_.size());
@@ -34,7 +32,7 @@ class Events {
         const bool fast = std::count(fast_labels.begin(), fast_labels.end(), event.label) > 0;
         paths.push_back(fast ? saccade_path(gaze_, event) : event.span);
       }
-      return measure(gaze_, paths, window_s);
+      return measure(gaze_, paths, kSpeedWindowSeconds);
     });
     return py::dict("first"_a = gather(paths, [](auto& p) { return p.start; }),
                     "amplitude"_a = gather(motions, [](auto& m) { return m.amplitude; }),
@@ -43,15 +41,30 @@ class Events {
   }
 
   py::dict fit(int label, bool grid) const {
-    return fit_columns(without_gil([&] {
-      std::vector<Event> saccades;
-      std::copy_if(events_.begin(), events_.end(), std::back_inserter(saccades),
-                   [&](const Event& event) { return event.label == label; });
-      return fit_saccades(gaze_, saccades, fit_start(grid));
-    }));
+    return fit_columns(
+        without_gil([&] { return fit_saccades(gaze_, with(label), fit_start(grid)); }));
+  }
+
+  py::dict fit_windows(int label) const {
+    const std::vector<Event> saccades = with(label);
+    std::vector<FitWindow> windows(saccades.size());
+    for (std::size_t k = 0; k < windows.size(); ++k) windows[k] = fit_window(gaze_, saccades, k);
+    return py::dict("first"_a = gather(windows, [](auto& w) { return w.span.start; }),
+                    "last"_a = gather(windows, [](auto& w) { return w.span.stop; }),
+                    "x"_a = gather(windows, [](auto& w) { return w.origin.x; }),
+                    "y"_a = gather(windows, [](auto& w) { return w.origin.y; }),
+                    "dx"_a = gather(windows, [](auto& w) { return w.displacement.x; }),
+                    "dy"_a = gather(windows, [](auto& w) { return w.displacement.y; }));
   }
 
  private:
+  std::vector<Event> with(int label) const {
+    std::vector<Event> chosen;
+    std::copy_if(events_.begin(), events_.end(), std::back_inserter(chosen),
+                 [&](const Event& event) { return event.label == label; });
+    return chosen;
+  }
+
   const HeldGaze& gaze_;
   std::vector<Event> events_;
 };
@@ -62,7 +75,8 @@ void register_events(py::module_& m) {
   py::class_<Events>(m, "Events")
       .def(py::init<const HeldGaze&, const Labels&>(), "gaze"_a, "labels"_a, py::keep_alive<1, 2>())
       .def("columns", &Events::columns)
-      .def("motion", &Events::motion, "fast_labels"_a, "window_s"_a)
+      .def("motion", &Events::motion, "fast_labels"_a)
+      .def("fit_windows", &Events::fit_windows, "label"_a)
       .def("fit", &Events::fit, "label"_a, "grid"_a);
 }
 

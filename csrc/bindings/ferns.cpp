@@ -63,15 +63,6 @@ Model published(const Model& model, const std::vector<const HeldExample*>& held,
   });
 }
 
-py::tuple detect(const HeldGaze& gaze, const Model& model, const std::vector<std::uint8_t>& codes) {
-  Labels classes(gaze.size);
-  Array<float> confidence(gaze.size);
-  std::uint8_t* to_classes = classes.mutable_data();
-  float* to_confidence = confidence.mutable_data();
-  without_gil([&] { detect_ferns(gaze, model, codes, to_classes, to_confidence); });
-  return py::make_tuple(classes, confidence);
-}
-
 py::list class_names(const Model& model) {
   py::list names;
   for (const ModelClass& own : model.classes) names.append(py::bytes(own.name));
@@ -115,7 +106,6 @@ void register_ferns(py::module_& m) {
         return load_model(reinterpret_cast<const std::uint8_t*>(data.data()), data.size());
       },
       "data"_a);
-  m.def("detect", &detect, "gaze"_a, "model"_a, "codes"_a);
   m.def("train_boosted", &boosted, "model"_a, "examples"_a, "progress"_a, "seed"_a, "fast"_a,
         "slow"_a, "reviews"_a);
   m.def("train_published", &published, "model"_a, "examples"_a, "progress"_a, "seed"_a);

@@ -1,7 +1,10 @@
 #include "gazecore/signal.hpp"
 
+#include <pybind11/stl.h>
+
 #include "base/parallel.hpp"
 #include "bindings/arrays.hpp"
+#include "gazecore/eyes.hpp"
 #include "gazecore/timing.hpp"
 
 namespace gazecore::bindings {
@@ -78,9 +81,25 @@ py::dict precision(const HeldGaze& gaze, const Indices& start, const Indices& st
                   "bcea"_a = gather(blocks, [&](auto& s) { return s.bcea(probability); }));
 }
 
+using InPlace = py::array_t<double, py::array::c_style>;
+
+Index combine(const Doubles& t, const Indices& starts, InPlace& left_x, InPlace& right_x,
+              std::optional<InPlace> left_y, std::optional<InPlace> right_y) {
+  const auto data = [&](InPlace& values) {
+    require_length("t", t.size(), "an eye", values.size());
+    return values.mutable_data();
+  };
+  const EyeSignal left{data(left_x), left_y ? data(*left_y) : nullptr};
+  const EyeSignal right{data(right_x), right_y ? data(*right_y) : nullptr};
+  const std::vector<Index> edges = to_vector(starts);
+  return without_gil([&] { return combine_eyes(t.data(), t.size(), edges, left, right); });
+}
+
 }  // namespace
 
 void register_signal(py::module_& m) {
+  m.def("combine_eyes", combine, "t"_a, "starts"_a, "left_x"_a.noconvert(), "right_x"_a.noconvert(),
+        "left_y"_a.noconvert() = py::none(), "right_y"_a.noconvert() = py::none());
   m.def("timing", &timing, "t"_a, "starts"_a, "max_gap_s"_a);
   m.def("degrees", &degrees, "values"_a, "center"_a, "cm_per_unit"_a, "distance_cm"_a);
   m.def("resample", &resampled, "gaze"_a, "rate_hz"_a, "mean"_a);
@@ -95,18 +114,13 @@ void register_signal(py::module_& m) {
         return py::make_tuple(xy[0], xy[1], filled);
       },
       "gaze"_a, "max_s"_a);
-  m.def(
-      "velocity_difference",
-      [](const HeldGaze& gaze) {
-        return new_pair(gaze.size, [&](double* x, double* y) { velocity_difference(gaze, x, y); });
-      },
-      "gaze"_a);
-  m.def(
-      "velocity_five_point",
-      [](const HeldGaze& gaze) {
-        return new_pair(gaze.size, [&](double* x, double* y) { velocity_five_point(gaze, x, y); });
-      },
-      "gaze"_a);
+  for (const auto& [name, kernel] : {std::pair{"velocity_difference", &velocity_difference},
+                                     std::pair{"velocity_five_point", &velocity_five_point}}) {
+    const auto run = [velocity = kernel](const HeldGaze& gaze) {
+      return new_pair(gaze.size, [&](double* x, double* y) { velocity(gaze, x, y); });
+    };
+    m.def(name, run, "gaze"_a);
+  }
   m.def(
       "velocity_savgol",
       [](const HeldGaze& gaze, double window_s, int order) {

@@ -55,32 +55,6 @@ py::array transform_back(const py::list& given, const HaarPlan& plan) {
   return single ? inverse<float>(given, plan) : inverse<double>(given, plan);
 }
 
-Labels detect_series(const HeldGaze& gaze, const BlinkRule& blinks, double min_span_s,
-                     double max_span_s, double alpha, double factor, double min_amplitude_deg,
-                     double min_saccade_s, double min_fixation_s, bool pursuit,
-                     double min_pursuit_deg, double min_pursuit_deg_s) {
-  Labels out(gaze.size);
-  std::uint8_t* labels = out.mutable_data();
-  without_gil([&] {
-    detect_wavelet(gaze, {min_span_s, max_span_s, alpha, factor, min_amplitude_deg},
-                   {min_saccade_s, min_fixation_s}, labels);
-    mark_blinks(gaze, blinks, labels);
-    if (pursuit) mark_pursuit(gaze, {min_pursuit_deg, min_pursuit_deg_s}, labels);
-  });
-  return out;
-}
-
-Labels detect_frames(const HeldGaze& gaze, const BlinkRule& blinks, double frame_rate_hz,
-                     double pixel_deg, double cell_deg, double span_s, double alpha) {
-  Labels out(gaze.size);
-  std::uint8_t* labels = out.mutable_data();
-  without_gil([&] {
-    detect_wavelet_frames(gaze, {frame_rate_hz, pixel_deg, cell_deg, span_s, alpha}, labels);
-    mark_blinks(gaze, blinks, labels);
-  });
-  return out;
-}
-
 py::tuple regions(const HeldGaze& gaze, double frame_rate_hz, double pixel_deg, double cell_deg,
                   double span_s, double alpha, double region_deg, std::uint8_t rule) {
   if (rule > static_cast<std::uint8_t>(FrameRule::kKeep)) throw Error("there is no such rule");
@@ -114,12 +88,7 @@ py::dict parima(const HeldGaze& gaze, const Labels& labels, double min_pursuit_d
       ma.insert(ma.end(), model.ma.begin(), model.ma.begin() + max_order);
     }
   }
-  py::dict columns;
-  columns["block"] = gather(rows, [](auto& r) { return r.block; });
-  columns["start"] = gather(rows, [](auto& r) { return r.span.start; });
-  columns["stop"] = gather(rows, [](auto& r) { return r.span.stop; });
-  columns["onset_s"] = gather(rows, [](auto& r) { return r.onset_s; });
-  columns["offset_s"] = gather(rows, [](auto& r) { return r.offset_s; });
+  py::dict columns = span_columns(rows);
   columns["pursuit"] = gather(rows, [](auto& r) { return r.pursuit; });
   columns["drift_deg"] = gather(rows, [](auto& r) { return r.drift_deg; });
   columns["kpss"] = gather(rows, [](auto& r) { return r.statistic; });
@@ -144,11 +113,6 @@ void register_wavelet(py::module_& m) {
       .def("bands", &bands);
   m.def("haar", &transform, "values"_a, "plan"_a);
   m.def("inverse_haar", &transform_back, "bands"_a, "plan"_a);
-  m.def("detect_series", &detect_series, "gaze"_a, "blinks"_a, "min_span_s"_a, "max_span_s"_a,
-        "alpha"_a, "factor"_a, "min_amplitude_deg"_a, "min_saccade_s"_a, "min_fixation_s"_a,
-        "pursuit"_a, "min_pursuit_deg"_a, "min_pursuit_deg_s"_a);
-  m.def("detect_frames", &detect_frames, "gaze"_a, "blinks"_a, "frame_rate_hz"_a, "pixel_deg"_a,
-        "cell_deg"_a, "span_s"_a, "alpha"_a);
   m.def("frame_regions", &regions, "gaze"_a, "frame_rate_hz"_a, "pixel_deg"_a, "cell_deg"_a,
         "span_s"_a, "alpha"_a, "region_deg"_a, "rule"_a);
   m.def("parima", &parima, "gaze"_a, "labels"_a, "min_pursuit_deg"_a, "min_pursuit_deg_s"_a,

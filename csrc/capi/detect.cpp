@@ -3,49 +3,27 @@
 
 #include "capi/batch.hpp"
 #include "ferns/model/model_file.hpp"
+#include "gazecore/api.hpp"
 #include "gazecore/kinematics.hpp"
-#include "gazecore/parima.hpp"
 #include "gazecore/signal.hpp"
-#include "gazecore/wavelet.hpp"
 
 using namespace gazecore;
 using namespace gazecore::capi;
 
 namespace {
 
-constexpr double kSpeedWindowSeconds = 1.0 / 240;
-
-gazecore_status run_ferns(const Gaze& gaze, const gazecore_model* model, std::uint8_t* labels,
-                          float* confidence) {
-  if (model == nullptr) return GAZECORE_NO_MODEL;
-  GAZECORE_TRY(check_object(model));
-  std::vector<std::uint8_t> codes(model->view.class_count);
-  for (std::size_t c = 0; c < codes.size(); ++c) codes[c] = model->view.classes[c].label;
-  std::vector<float> unwanted(confidence == nullptr ? static_cast<std::size_t>(gaze.size) : 0);
-  detect_ferns(gaze, unpack_model(model->view), codes, labels,
-               confidence == nullptr ? unwanted.data() : confidence);
-  return GAZECORE_OK;
+bool is_method(std::int32_t method) {
+  return method >= 0 && static_cast<std::size_t>(method) < api::detectors().size();
 }
 
 gazecore_event describe(const Gaze& gaze, const Event& event) {
-  gazecore_event out{0,
-                     event.label,
-                     event.block,
-                     event.span.start,
-                     event.span.stop,
-                     event.onset_s,
-                     event.offset_s,
-                     kNaN,
-                     kNaN,
-                     kNaN,
-                     kNaN,
-                     kNaN,
-                     kNaN,
-                     kNaN,
-                     kNaN};
+  // clang-format off
+  gazecore_event out{0, event.label, event.block, event.span.start, event.span.stop, event.onset_s,
+                     event.offset_s, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
+  // clang-format on
   if (event.label == kLost || event.label == kBlink) return out;
-  const bool flies = event.label == kSaccade || event.label == kPso;
-  const Span path = flies ? saccade_path(gaze, event) : event.span;
+  const bool is_fast = event.label == kSaccade || event.label == kPso;
+  const Span path = is_fast ? saccade_path(gaze, event) : event.span;
   const Motion motion = measure(gaze, {path}, kSpeedWindowSeconds)[0];
   const Vec2d center = centroid(gaze, event.span);
   out.x = center.x;
@@ -77,30 +55,10 @@ gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t
                                          const gazecore_model* model) {
   return guarded([&]() -> gazecore_status {
     GAZECORE_TRY(check_size(config));
-    if (method < GAZECORE_FERNS || method > GAZECORE_WAVELET3D) return GAZECORE_BAD_METHOD;
-    const SpeedThresholds speed;
-    const WaveletSettings series;
-    const PursuitRule pursuit;
-    const FrameSettings frames;
-    // clang-format off
-    gazecore_detect_config own{
-        0, method, model, speed.high_deg_s, speed.low_deg_s, kSpeedWindowSeconds,
-        1, 6, 0.5,        // I-DT and Engbert
-        0, 0.02,          // the least durations
-        0.03, 0.7, 0.15,  // blinks
-        series.min_span_s, series.max_span_s, series.alpha, series.min_amplitude_deg,
-        pursuit.min_deg, pursuit.min_deg_s,
-        frames.frame_rate_hz, frames.pixel_deg, frames.cell_deg, frames.span_s};
-    // clang-format on
-    if (method == GAZECORE_WAVELET3D) own.alpha = frames.alpha;
-    if (method == GAZECORE_IVT) {
-      own.high_deg_s = 40;
-      own.window_s = 0.008;
-      own.min_saccade_s = 0.01;
-    }
-    if (method == GAZECORE_IDT) own.min_fixation_s = 0.06;
-    if (method == GAZECORE_ENGBERT) own.min_saccade_s = 0.012;
-    give(own, config);
+    if (!is_method(method)) return GAZECORE_BAD_METHOD;
+    api::Config defaults = api::configure(method);
+    defaults.model = model;
+    give(defaults, config);
     return GAZECORE_OK;
   });
 }
@@ -109,42 +67,19 @@ gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect
                                 uint8_t* labels, float* confidence) {
   return guarded([&]() -> gazecore_status {
     Recording own;
-    gazecore_detect_config c{};
     GAZECORE_TRY(own.open(gaze));
+    GAZECORE_TRY(check_size(config));
+    if (!is_method(config->method)) return GAZECORE_BAD_METHOD;
+    api::Config c = api::configure(config->method);
     GAZECORE_TRY(take(config, c));
     GAZECORE_TRY(need_arrays(own.size(), labels));
-    const MinDurations minimum{c.min_saccade_s, c.min_fixation_s};
-    switch (c.method) {
-      case GAZECORE_FERNS:
-        return run_ferns(own.gaze(), c.model, labels, confidence);
-      case GAZECORE_IVT:
-        c.low_deg_s = c.high_deg_s;
-        [[fallthrough]];
-      case GAZECORE_HYSTERESIS:
-        detect_by_speed(own.gaze(), {c.high_deg_s, c.low_deg_s, c.window_s}, minimum, labels);
-        break;
-      case GAZECORE_IDT:
-        detect_idt(own.gaze(), c.dispersion_deg, c.min_fixation_s, labels);
-        break;
-      case GAZECORE_ENGBERT:
-        detect_engbert(own.gaze(), c.factor, c.min_noise_deg_s, minimum, labels);
-        break;
-      case GAZECORE_WAVELET:
-        detect_wavelet(own.gaze(),
-                       {c.min_span_s, c.max_span_s, c.alpha, c.factor, c.min_amplitude_deg},
-                       minimum, labels);
-        break;
-      case GAZECORE_WAVELET3D:
-        detect_wavelet_frames(
-            own.gaze(), {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha}, labels);
-        break;
-      default:
-        return GAZECORE_BAD_METHOD;
+    Model model;
+    if (c.method == GAZECORE_FERNS) {
+      if (c.model == nullptr) return GAZECORE_NO_MODEL;
+      GAZECORE_TRY(check_object(c.model));
+      model = unpack_model(c.model->view);
     }
-    mark_blinks(own.gaze(), {c.min_blink_s, c.max_blink_s, c.blink_margin_s}, labels);
-    if (c.method == GAZECORE_WAVELET && c.min_pursuit_deg != kInf && c.min_pursuit_deg_s != kInf)
-      mark_pursuit(own.gaze(), {c.min_pursuit_deg, c.min_pursuit_deg_s}, labels);
-    if (confidence != nullptr) std::fill_n(confidence, own.size(), static_cast<float>(kNaN));
+    api::detect(own.gaze(), c, &model, labels, confidence);
     return GAZECORE_OK;
   });
 }

@@ -5,7 +5,7 @@
 using namespace gazecore;
 using namespace gazecore::capi;
 
-static_assert(sizeof(gazecore_model) <= GAZECORE_MOST_MODEL_SIZE);
+static_assert(sizeof(gazecore_model) <= GAZECORE_MAX_MODEL_SIZE);
 
 size_t gazecore_model_size() { return sizeof(gazecore_model); }
 

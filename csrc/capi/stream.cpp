@@ -13,7 +13,7 @@ struct gazecore_stream {
   stream::Stream own;
 };
 
-static_assert(sizeof(gazecore_stream) <= GAZECORE_MOST_STREAM_SIZE);
+static_assert(sizeof(gazecore_stream) <= GAZECORE_MAX_STREAM_SIZE);
 
 gazecore_status gazecore_stream_defaults(gazecore_stream_config* config, double rate_hz,
                                          const gazecore_model* model) {
@@ -31,7 +31,7 @@ gazecore_status gazecore_stream_init(void* memory, size_t memory_size,
   GAZECORE_TRY(need(stream));
   *stream = nullptr;
   GAZECORE_TRY(check_memory<gazecore_stream>(memory, memory_size));
-  gazecore_stream_config own{};
+  gazecore_stream_config own = stream::default_config(0);
   GAZECORE_TRY(take(config, own));
   if (own.model != nullptr) GAZECORE_TRY(check_object(own.model));
   const ferns::ModelView* model = own.model != nullptr ? &own.model->view : nullptr;

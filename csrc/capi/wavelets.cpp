@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "capi/batch.hpp"
+#include "gazecore/api.hpp"
 #include "gazecore/attention.hpp"
 #include "gazecore/haar.hpp"
 #include "gazecore/parima.hpp"
@@ -38,6 +39,11 @@ gazecore_status run_haar(const gazecore_haar_plan* given, const void* from, void
     }
     return GAZECORE_OK;
   });
+}
+
+gazecore_region_config region_defaults() {
+  const RegionSettings settings;
+  return {0, settings.merge_deg, settings.min_dwell_s, settings.radius_deg, settings.revisit_deg};
 }
 
 }  // namespace
@@ -86,7 +92,7 @@ gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
                                        size_t* count) {
   return guarded([&]() -> gazecore_status {
     Recording own;
-    gazecore_detect_config c{};
+    gazecore_detect_config c = api::configure(GAZECORE_WAVELET3D);
     GAZECORE_TRY(own.open(gaze));
     GAZECORE_TRY(take(config, c));
     GAZECORE_TRY(need(count));
@@ -116,10 +122,7 @@ gazecore_status gazecore_densest_center(const double* x, const double* y, const 
 gazecore_status gazecore_region_defaults(gazecore_region_config* config) {
   return guarded([&]() -> gazecore_status {
     GAZECORE_TRY(check_size(config));
-    const RegionSettings usual;
-    give(gazecore_region_config{0, usual.merge_deg, usual.min_dwell_s, usual.radius_deg,
-                                usual.revisit_deg},
-         config);
+    give(region_defaults(), config);
     return GAZECORE_OK;
   });
 }
@@ -130,7 +133,7 @@ gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint
                                            size_t* count) {
   return guarded([&]() -> gazecore_status {
     Recording own;
-    gazecore_region_config c{};
+    gazecore_region_config c = region_defaults();
     GAZECORE_TRY(own.open(gaze));
     GAZECORE_TRY(take(config, c));
     GAZECORE_TRY(need(count));

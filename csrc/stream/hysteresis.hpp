@@ -3,6 +3,7 @@
 
 #include "base/ema.hpp"
 #include "base/ring.hpp"
+#include "gazecore/detect.hpp"
 #include "stream/clock.hpp"
 
 namespace gazecore::stream {
@@ -10,12 +11,11 @@ namespace gazecore::stream {
 class Hysteresis {
  public:
   Hysteresis() = default;
-  // Speed is measured over one step of the paper's 240 Hz tracker, or of a slower one.
   Hysteresis(double period_s, double high_deg_s, double low_deg_s)
       : period_s_(period_s),
         high_(high_deg_s),
         low_(low_deg_s),
-        window_(static_cast<int>(cells_in(1.0 / 240, period_s, 1))) {}
+        window_(static_cast<int>(cells_in(kSpeedWindowSeconds, period_s, 1))) {}
 
   void restart() {
     tracked_ = rising_ = 0;

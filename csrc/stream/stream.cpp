@@ -16,8 +16,8 @@ gazecore_stream_config default_config(double rate_hz) {
   config.rate_hz = rate_hz;
   config.horizon_s = 0.02;
   config.adaptation = 1;
-  config.high_deg_s = 160;
-  config.low_deg_s = 20;
+  config.high_deg_s = SpeedThresholds().high_deg_s;
+  config.low_deg_s = SpeedThresholds().low_deg_s;
   return config;
 }
 

@@ -5,7 +5,9 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 cdef extern from "gazecore/gazecore.h" nogil:
+    enum: GAZECORE_MAX_MODEL_SIZE
     enum: GAZECORE_MOST_MODEL_SIZE
+    enum: GAZECORE_MAX_STREAM_SIZE
     enum: GAZECORE_MOST_STREAM_SIZE
     ctypedef int32_t gazecore_status
     enum:

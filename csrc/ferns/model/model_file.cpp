@@ -120,8 +120,8 @@ Model unpack_model(const ModelView& view) {
   Model model{{}, view.online, view.raw, view.scale, view.rate_hz, {}, {}, {}, {}};
   for (std::size_t c = 0; c < view.class_count; ++c) {
     const ClassView& own = view.classes[c];
-    model.classes.push_back(
-        {std::string(own.name), own.interrupts, own.min_duration_s, own.bias, own.switch_cost});
+    model.classes.push_back({std::string(own.name), own.interrupts, own.min_duration_s, own.bias,
+                             own.switch_cost, own.label});
   }
   for (std::size_t s = 0; s < view.stage_count; ++s) {
     Stage stage = unpack(view, view.stages[s]);

@@ -11,6 +11,9 @@ struct MinDurations {
   double fixation_s = 0;  // a shorter fixation between two saccades joins them
 };
 
+// One step of the 240 Hz tracker of Böhme et al. Measured over less, speed is mostly noise.
+constexpr double kSpeedWindowSeconds = 1.0 / 240;
+
 struct SpeedThresholds {
   double high_deg_s = 160;  // a saccade exceeds this somewhere,
   double low_deg_s = 20;    // and lasts, before and after, for as long as it exceeds this

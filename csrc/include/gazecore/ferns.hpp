@@ -66,6 +66,7 @@ struct ModelClass {
   float bias = 0;  // added to its log-odds before decoding
   // The cost of going on to each class, in log-odds times seconds; infinite if it cannot follow.
   std::array<float, kMostClasses> switch_cost{};
+  std::uint8_t label = 0;  // its code among the labels, which loading derives from its name
 };
 
 using Stage = std::vector<Fern>;

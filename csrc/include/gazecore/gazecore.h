@@ -7,7 +7,8 @@
  *
  * Structs can grow. Each begins with its `size`, which the caller sets to its sizeof; in an array,
  * the first one's is enough. The library reads and writes no more than that, so a program works
- * with every later library. Fields that a later header adds come back as zero from this one.
+ * with every later library, in which settings that its header lacks keep their defaults. Fields
+ * that a later header adds come back as zero from this library.
  */
 #ifndef GAZECORE_H
 #define GAZECORE_H
@@ -98,9 +99,10 @@ typedef struct gazecore_model gazecore_model;
 GAZECORE_API const void* gazecore_online_model_file(size_t* size);
 GAZECORE_API const void* gazecore_offline_model_file(size_t* size);
 
-/* At most GAZECORE_MOST_MODEL_SIZE, which serves for static memory. */
+/* At most GAZECORE_MAX_MODEL_SIZE, which serves for static memory. */
 GAZECORE_API size_t gazecore_model_size(void);
-#define GAZECORE_MOST_MODEL_SIZE 2048
+#define GAZECORE_MAX_MODEL_SIZE 2048
+#define GAZECORE_MOST_MODEL_SIZE GAZECORE_MAX_MODEL_SIZE /* its earlier name */
 
 /* Checks a model's file, which may lie in flash at any alignment. The file is not copied, and must
  * outlive the model and its streams. Any number of threads may share a model. */
@@ -171,9 +173,10 @@ typedef struct gazecore_stream gazecore_stream;
 GAZECORE_API gazecore_status gazecore_stream_defaults(gazecore_stream_config* config,
                                                       double rate_hz, const gazecore_model* model);
 
-/* At most GAZECORE_MOST_STREAM_SIZE, which serves for static memory. */
+/* At most GAZECORE_MAX_STREAM_SIZE, which serves for static memory. */
 GAZECORE_API size_t gazecore_stream_size(void);
-#define GAZECORE_MOST_STREAM_SIZE 63488
+#define GAZECORE_MAX_STREAM_SIZE 63488
+#define GAZECORE_MOST_STREAM_SIZE GAZECORE_MAX_STREAM_SIZE /* its earlier name */
 
 GAZECORE_API gazecore_status gazecore_stream_init(void* memory, size_t memory_size,
                                                   const gazecore_stream_config* config,
@@ -293,7 +296,8 @@ typedef struct gazecore_detect_config {
   double min_saccade_s, min_fixation_s;
   double min_blink_s, max_blink_s, blink_margin_s;
   double min_span_s, max_span_s, alpha, min_amplitude_deg;
-  double min_pursuit_deg, min_pursuit_deg_s; /* with an infinite one, there is no pursuit */
+  /* If either is infinite there is no pursuit. That is all that they mean to the ferns. */
+  double min_pursuit_deg, min_pursuit_deg_s;
   double frame_rate_hz, pixel_deg, cell_deg, span_s;
 } gazecore_detect_config;
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "gazecore/events.hpp"
-#include "gazecore/types.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore {
 
@@ -44,8 +44,16 @@ SigmoidFit fit_sigmoid(const double* t, const double* angle, Index size, FitStar
 std::vector<SigmoidFit> fit_sigmoids(const double* t, const double* angle,
                                      const std::vector<Span>& curves, FitStart start);
 
-// One fit for each saccade, given in order. The angle is the distance covered along the saccade's
-// direction. The fit also sees a margin on either side, short of loss and of other saccades.
+// What is fitted of one saccade: its samples with a margin on either side, short of loss and of
+// other saccades. A sample's angle is its distance from `origin` in the direction of
+// `displacement`.
+struct FitWindow {
+  Span span;
+  Vec2d origin, displacement;
+};
+
+// These two take all the saccades of a recording, in order.
+FitWindow fit_window(const Gaze& gaze, const std::vector<Event>& saccades, std::size_t index);
 std::vector<SigmoidFit> fit_saccades(const Gaze& gaze, const std::vector<Event>& saccades,
                                      FitStart start);
 

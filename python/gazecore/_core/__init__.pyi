@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypedDict, type_check_only
 
 import numpy as np
@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import attention as attention
 from . import ferns as ferns
-from . import parse as parse
 from . import saliency as saliency
 from . import stream as stream
 from . import wavelet as wavelet
@@ -16,6 +15,7 @@ _Indices: TypeAlias = NDArray[np.intp]
 _Labels: TypeAlias = NDArray[np.uint8]
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 
+DETECTORS: dict[str, dict[str, tuple[float, bool]]]
 FIT_STATUSES: tuple[str, ...]
 
 class GazecoreError(ValueError): ...
@@ -57,30 +57,9 @@ def fill_gaps(gaze: Gaze, max_s: float) -> tuple[_Floats, _Floats, int]: ...
 def velocity_difference(gaze: Gaze) -> tuple[_Floats, _Floats]: ...
 def velocity_five_point(gaze: Gaze) -> tuple[_Floats, _Floats]: ...
 def velocity_savgol(gaze: Gaze, window_s: float, order: int) -> tuple[_Floats, _Floats]: ...
-
-class BlinkRule:
-    def __init__(self, min_s: float, max_s: float, margin_s: float) -> None: ...
-
-def detect_by_speed(
-    gaze: Gaze,
-    blinks: BlinkRule,
-    high_deg_s: float,
-    low_deg_s: float,
-    window_s: float,
-    min_saccade_s: float,
-    min_fixation_s: float,
-) -> _Labels: ...
-def detect_idt(
-    gaze: Gaze, blinks: BlinkRule, dispersion_deg: float, min_fixation_s: float
-) -> _Labels: ...
-def detect_engbert(
-    gaze: Gaze,
-    blinks: BlinkRule,
-    factor: float,
-    min_noise_deg_s: float,
-    min_saccade_s: float,
-    min_fixation_s: float,
-) -> _Labels: ...
+def detect(
+    gaze: Gaze, method: int, settings: dict[str, float], model: ferns.Model | None
+) -> tuple[_Labels, NDArray[np.float32] | None]: ...
 def hysteresis(
     t: ArrayLike, x: ArrayLike, y: ArrayLike, high_deg_s: float, low_deg_s: float
 ) -> NDArray[np.bool_]: ...
@@ -88,7 +67,8 @@ def hysteresis(
 class Events:
     def __init__(self, gaze: Gaze, labels: _Labels) -> None: ...
     def columns(self) -> _Columns: ...
-    def motion(self, fast_labels: Sequence[int], window_s: float) -> _Columns: ...
+    def motion(self, fast_labels: Sequence[int]) -> _Columns: ...
+    def fit_windows(self, label: int) -> _Columns: ...
     def fit(self, label: int, grid: bool) -> _Columns: ...
 
 class SigmoidFit:
@@ -121,3 +101,12 @@ def simulate(
     settings: object, duration_s: float, seed: int
 ) -> tuple[_Floats, _Floats, _Floats, _Labels]: ...
 def saccade_profile(size: int, skewness: float) -> _Floats: ...
+def parse_asc(chunks: Iterable[bytes], missing: list[str]) -> dict[str, Any]: ...
+def combine_eyes(
+    t: _Floats,
+    starts: _Indices,
+    left_x: _Floats,
+    right_x: _Floats,
+    left_y: _Floats | None = None,
+    right_y: _Floats | None = None,
+) -> int: ...

@@ -41,9 +41,6 @@ class Example:
     ) -> None: ...
 
 def load(data: bytes) -> Model: ...
-def detect(
-    gaze: Gaze, model: Model, codes: Sequence[int]
-) -> tuple[NDArray[np.uint8], NDArray[np.float32]]: ...
 def train_boosted(
     model: Model,
     examples: Sequence[Example],

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from . import BlinkRule, Gaze, _Columns, _Floats, _Indices, _Labels
+from . import Gaze, _Columns, _Floats, _Indices, _Labels
 
 MAX_LEVELS: int
 MAX_ORDER: int
@@ -15,29 +15,6 @@ class Plan:
 
 def haar(values: NDArray[Any], plan: Plan) -> NDArray[Any]: ...
 def inverse_haar(bands: list[NDArray[Any]], plan: Plan) -> NDArray[Any]: ...
-def detect_series(
-    gaze: Gaze,
-    blinks: BlinkRule,
-    min_span_s: float,
-    max_span_s: float,
-    alpha: float,
-    factor: float,
-    min_amplitude_deg: float,
-    min_saccade_s: float,
-    min_fixation_s: float,
-    pursuit: float,
-    min_pursuit_deg: float,
-    min_pursuit_deg_s: float,
-) -> _Labels: ...
-def detect_frames(
-    gaze: Gaze,
-    blinks: BlinkRule,
-    frame_rate_hz: float,
-    pixel_deg: float,
-    cell_deg: float,
-    span_s: float,
-    alpha: float,
-) -> _Labels: ...
 def frame_regions(
     gaze: Gaze,
     frame_rate_hz: float,

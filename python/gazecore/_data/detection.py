@@ -96,6 +96,21 @@ class Detection:
         return f"Detection(samples: {', '.join(parts) or 'none'})"
 
 
+def detected(
+    gaze: Recording,
+    codes: Labels,
+    names: tuple[str, ...],
+    settings: dict[str, Any],
+    confidence: NDArray[np.float32] | None,
+) -> Detection:
+    """A detector's result. Its arrays are kept as they are, neither checked nor copied."""
+    found = object.__new__(Detection)
+    found._gaze, found._labels, found._names = gaze, read_only(codes), names
+    found._settings = settings
+    found._confidence = None if confidence is None else read_only(confidence)
+    return found
+
+
 def encode(
     labels: ArrayLike | Detection, names: Sequence[str] = NAMES
 ) -> tuple[Labels, tuple[str, ...]]:

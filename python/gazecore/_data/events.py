@@ -17,9 +17,6 @@ if TYPE_CHECKING:
     from .._base.checks import Columns, Floats, Indices, Labels
     from .recording import Recording
 
-# One step of the 240 Hz tracker of Böhme et al. Measured over less, speed is mostly noise.
-SPEED_WINDOW_S = 1 / 240
-
 
 def event_table(
     gaze: Recording,
@@ -38,7 +35,7 @@ def event_table(
     events = _core.Events(gaze._view(x, y), labels)
     runs = events.columns()
     start, stop = runs["start"], runs["stop"]
-    motion = events.motion(codes("saccade", "pso"), SPEED_WINDOW_S)
+    motion = events.motion(codes("saccade", "pso"))
 
     measures: dict[str, Floats] = {}
     for unit in sorted(axes, key=lambda unit: unit != "deg"):

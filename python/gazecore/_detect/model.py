@@ -12,11 +12,7 @@ from .._core import GazecoreError
 from .._data.detection import NAMES
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from .._base.checks import Labels
-    from .._data.recording import Recording
+    pass
 
 
 class Model:
@@ -85,27 +81,14 @@ class Model:
             f"online={self.online}, raw={self.raw})"
         )
 
-    @property
-    def _names(self) -> tuple[str, ...]:
-        """Of the label codes."""
-        return NAMES + tuple(name for name in self.classes if name not in NAMES)
 
-    def _label(
-        self, gaze: Recording, pursuit: bool
-    ) -> tuple[Labels, tuple[str, ...], NDArray[np.float32]]:
-        """Codes, their names, and each sample's confidence."""
-        if self.raw and gaze.unit != "raw":
-            raise GazecoreError(
-                f"the model was trained on 'raw' gaze, and this is in {gaze.unit!r}; if it is in "
-                "the same units as the training data, give unit='raw' (--unit raw)"
-            )
-        classes = self.classes
-        if not pursuit and "pursuit" in classes:
-            classes = tuple("fixation" if name == "pursuit" else name for name in classes)
-        names = self._names
-        view = gaze._view(*((gaze.x, gaze.y) if self.raw else gaze.degrees()))
-        codes, confidence = _core.ferns.detect(view, self._ferns, [*map(names.index, classes)])
-        return codes, names, confidence
+def core_model(model: Model) -> _core.ferns.Model:
+    return model._ferns  # noqa: SLF001
+
+
+def label_names(model: Model | None) -> tuple[str, ...]:
+    """The names of the label codes: the usual ones, and then a model's own."""
+    return NAMES + tuple(name for name in (model.classes if model else ()) if name not in NAMES)
 
 
 @cache

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 from .. import _core
 from .._base.checks import instance, one_of, positive, whole, within
 from .._core import GazecoreError
-from .._data.detection import NAMES
-from .._detect.model import Model
+from .._detect.methods import DEFAULTS
+from .._detect.model import Model, label_names
 from .._video.saliency import as_frames
 
 if TYPE_CHECKING:
@@ -130,8 +130,8 @@ class Stream:
         history: int | None = None,
         candidates: int = _core.saliency.PER_FRAME,
         candidate_frames: int = _core.saliency.FRAMES,
-        high_deg_s: float = 160.0,
-        low_deg_s: float = 20.0,
+        high_deg_s: float = DEFAULTS["hysteresis"]["high_deg_s"],
+        low_deg_s: float = DEFAULTS["hysteresis"]["low_deg_s"],
     ) -> None:
         if one_of("method", method, METHODS) == "ferns":
             model = Model.default(online=True) if model is None else instance("model", model, Model)
@@ -142,7 +142,7 @@ class Stream:
                 )
         elif model is not None:
             raise GazecoreError(f"a model belongs to the method 'ferns', not to {method!r}")
-        self._names = model._names if model else NAMES
+        self._names = label_names(model)
         self._rate_hz = within("rate_hz", rate_hz, 5, 5000)
         self._horizon_s = within("horizon_s", horizon_s, 0, 0.1)
         self._live = _core.stream.Stream(

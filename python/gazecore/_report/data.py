@@ -92,9 +92,7 @@ def _events(analysis: Analysis, step: float) -> dict[str, Any]:
     chosen = events["label"] == "saccade"
     saccades = events.filter(chosen)
     steps = {"first": 1, "last": 1, "x": step, "y": step, "dx": 1e-5, "dy": 1e-5}
-    lines = {
-        name: packed(v, steps[name]) for name, v in saccade_lines(found.gaze, saccades).items()
-    }
+    lines = {name: packed(v, steps[name]) for name, v in saccade_lines(found).items()}
     peak_s = saccades["fit_peak_time_s"].to_numpy() - saccades["onset_s"].to_numpy()
     lines["peak_s"] = packed(peak_s, TIME_STEP_S)
     lines["event"] = packed(np.flatnonzero(chosen.to_numpy()))

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from .._base.checks import flag, instance, one_of, positive, whole
 from .._core import GazecoreError
 from .._data.screen import Screen, merged
-from .._detect.methods import DEFAULT_METHOD, Method, settle
+from .._detect.methods import DEFAULT_METHOD, Method, resolve_settings
 from .._detect.model import Model
 from ..io._options import Options
 from ..measures._attention import MERGE_DEG
@@ -48,7 +48,7 @@ class Job:
         get = {name: value for name, value in settings.items() if value is not None}.get
         detect = dict(_table("detect", get("detect", {})))
         method: Method = detect.pop("method", DEFAULT_METHOD)
-        detect = {"method": method, **settle(method, detect)}
+        detect = {"method": method, **resolve_settings(method, detect)}
         model = get("model")
         if model is not None and method != "ferns":
             raise GazecoreError(f"a model belongs to the method 'ferns', not to {method!r}")

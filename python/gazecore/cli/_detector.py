@@ -10,7 +10,7 @@ import typer
 
 from .._core import GazecoreError
 from .._data.recording import Recording
-from .._detect.methods import DEFAULTS, Method, settle
+from .._detect.methods import DEFAULTS, Method, resolve_settings
 from .._detect.model import Model
 from ..io import read
 from ._flags import ReadFlags, usage_errors
@@ -41,7 +41,9 @@ def detector_options(
 ) -> dict[str, Any]:
     """The keyword arguments of `detect`."""
     with usage_errors():
-        checked: dict[str, Any] = settle(method, given_options(method, model, no_pursuit, settings))
+        checked: dict[str, Any] = resolve_settings(
+            method, given_options(method, model, no_pursuit, settings)
+        )
     return checked | ({"model": Model.load(model)} if model else {})
 
 
@@ -55,7 +57,7 @@ def given_options(
             f"not to {method}"
         )
     options = dict(map(_setting, settings or [])) | ({"pursuit": False} if no_pursuit else {})
-    settle(method, options)
+    resolve_settings(method, options)
     return options
 
 

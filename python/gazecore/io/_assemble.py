@@ -134,7 +134,7 @@ def assemble(
 
 def _combine(t: Floats, trials: Trials | None, left: Samples, right: Samples, facts: Facts) -> None:
     starts = np.empty(0, np.intp) if trials is None else trials.starts
-    facts.repairs["one_eyed_samples"] += _core.parse.combine_eyes(
+    facts.repairs["one_eyed_samples"] += _core.combine_eyes(
         t, starts, left.x, right.x, left.y, right.y
     )
     for name in ("pupil", "distance_cm"):
@@ -142,7 +142,7 @@ def _combine(t: Floats, trials: Trials | None, left: Samples, right: Samples, fa
         if ours is None:
             setattr(left, name, theirs)
         elif theirs is not None:
-            _core.parse.combine_eyes(t, starts, ours, theirs)
+            _core.combine_eyes(t, starts, ours, theirs)
             ours[ours <= 0] = np.nan
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import positive, whole
 from .._core import SigmoidFit
+from .._detect.methods import DEFAULTS
 from ..measures._attention import densest_center
 from ._frame_regions import frame_regions
 from ._haar import haar, inverse_haar
@@ -36,7 +37,12 @@ __all__ = [
 
 
 def hysteresis(
-    t: ArrayLike, x: ArrayLike, y: ArrayLike, *, high_deg_s: float = 160, low_deg_s: float = 20
+    t: ArrayLike,
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    high_deg_s: float = DEFAULTS["hysteresis"]["high_deg_s"],
+    low_deg_s: float = DEFAULTS["hysteresis"]["low_deg_s"],
 ) -> NDArray[np.bool_]:
     """The saccade mask of Böhme et al.
 

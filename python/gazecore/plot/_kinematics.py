@@ -69,7 +69,7 @@ def saccade(found: Detection, index: int | None = None, *, ax: Axes | None = Non
         return ax
 
     event = saccades.row(index, named=True)
-    line = {name: values[index] for name, values in saccade_lines(gaze, saccades).items()}
+    line = {name: values[index] for name, values in saccade_lines(found).items()}
     t, x, y = (values[line["first"] : line["last"]] for values in (gaze.t, *gaze._positions()))
     angle = (x - line["x"]) * line["dx"] + (y - line["y"]) * line["dy"]
     ms = (t - event["onset_s"]) * 1e3

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._base.checks import Columns, Floats, Indices
+from .._base.checks import Columns, Floats
+from .._data.detection import Detection
 
 if TYPE_CHECKING:
     import polars as pl
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from ..measures._main_sequence import MainSequence
 
 ARTEFACTS = ("lost", "blink", "noise")  # whose positions say nothing, and so set no scale
-_FIT_MARGIN_S = 0.008 + 1e-6  # as in the core's fit_saccades, with its slack for rounding
 _BINS_PER_DECADE = 10
 
 
@@ -69,27 +69,13 @@ def typical_saccade(saccades: pl.DataFrame) -> int:
     return int(np.argsort(amplitude, kind="stable")[fitted // 2]) if fitted else 0
 
 
-def saccade_lines(gaze: Recording, saccades: pl.DataFrame) -> Columns:
+def saccade_lines(found: Detection) -> Columns:
     """The samples that each saccade's fit saw, and the line along which it measured them.
 
     The angle of samples `first` to `last` (half-open) is (x - `x`) * `dx` + (y - `y`) * `dy`.
-    `saccades` are all those of a detection, since each limits the window of its neighbours.
     """
-    x, y = gaze._positions()
-    start, stop, block = (saccades[name].to_numpy() for name in ("start", "stop", "block"))
-    begins, ends = gaze._edges[block], gaze._edges[block + 1]
-    leaves = start - ((start > begins) & ~np.isnan(x[start - 1]))
-    margin = max(round(_FIT_MARGIN_S / (gaze._period_s or 1)), 1)
-    lost: Indices = np.r_[-1, np.flatnonzero(np.isnan(x)), len(x)]
-    after_loss = lost[np.searchsorted(lost, leaves) - 1] + 1
-    next_loss = lost[np.searchsorted(lost, stop)]
-    first = np.max([begins, np.r_[0, stop][:-1], leaves - margin, after_loss], axis=0)
-    last = np.min([ends, np.r_[start, len(x)][1:], stop + margin, next_loss], axis=0)
-    first = np.minimum(first, leaves)
-    view = gaze._view(x, y)
-    x0, y0 = _core.centroids(view, first, leaves + 1)
-    x1, y1 = _core.centroids(view, stop - 1, last)
-    length = np.hypot(x1 - x0, y1 - y0)
+    events = _core.Events(found.gaze._view(*found.gaze._positions()), found.labels)
+    lines = events.fit_windows(found.names.index("saccade") if "saccade" in found.names else -1)
+    length = np.hypot(lines["dx"], lines["dy"])
     length[length == 0] = np.inf
-    line = {"x": x0, "y": y0, "dx": (x1 - x0) / length, "dy": (y1 - y0) / length}
-    return {"first": first, "last": last, **line}
+    return lines | {"dx": lines["dx"] / length, "dy": lines["dy"] / length}

@@ -52,7 +52,7 @@ def read_asc(text: Text, options: Options) -> Recording:
         raise GazecoreError(
             "is EyeLink ASC, whose time is in ms; leave out time_unit= (--time-unit)"
         )
-    found = _core.parse.asc(_pieces(text), sorted(MISSING | split_marks(options.missing)[0]))
+    found = _core.parse_asc(_pieces(text), sorted(MISSING | split_marks(options.missing)[0]))
     t, messages = found["t"], found["messages"]
     if not len(t):
         held = "holds only events" if len(found["events"]["kind"]) else "has no samples"

@@ -1,0 +1,138 @@
+// The registry of detectors, and the chain of detector, blinks and pursuit.
+#include <algorithm>
+
+#include "gazecore/api.hpp"
+#include "gazecore/parima.hpp"
+#include "gazecore/wavelet.hpp"
+
+namespace gazecore::api {
+namespace {
+
+#define SETTING(name, value, kind) \
+  Setting { #name, &Config::name, value, Setting::kind }
+
+constexpr Setting kFindPursuit{"pursuit", nullptr, 1, Setting::kFlag};
+
+// A detector that finds only saccades also takes the settings of mark_blinks.
+std::vector<Setting> with_blinks(std::vector<Setting> settings) {
+  settings.insert(settings.end(), {SETTING(min_blink_s, 0.03, kNotNegative),
+                                   SETTING(max_blink_s, 0.7, kNotNegative),
+                                   SETTING(blink_margin_s, 0.15, kNotNegative)});
+  return settings;
+}
+
+std::vector<Detector> registry() {
+  const SpeedThresholds speed;
+  const WaveletSettings wavelet;
+  const PursuitRule pursuit;
+  const FrameSettings frames;
+  const auto min_saccade = [](double s) { return SETTING(min_saccade_s, s, kNotNegative); };
+  const Setting min_fixation = SETTING(min_fixation_s, 0.02, kNotNegative);
+  // clang-format off
+  return {
+      {"ferns", {kFindPursuit}, nullptr},
+      {"hysteresis",
+       with_blinks({SETTING(high_deg_s, speed.high_deg_s, kPositive),
+                    SETTING(low_deg_s, speed.low_deg_s, kPositive),
+                    SETTING(window_s, kSpeedWindowSeconds, kNotNegative),
+                    min_saccade(0), min_fixation}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_by_speed(gaze, {c.high_deg_s, c.low_deg_s, c.window_s},
+                         {c.min_saccade_s, c.min_fixation_s}, labels);
+       }},
+      {"ivt",
+       with_blinks({{"threshold_deg_s", &Config::high_deg_s, 40},
+                    SETTING(window_s, 0.008, kNotNegative), min_saccade(0.01), min_fixation}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_by_speed(gaze, {c.high_deg_s, c.high_deg_s, c.window_s},
+                         {c.min_saccade_s, c.min_fixation_s}, labels);
+       }},
+      {"idt",
+       with_blinks({SETTING(dispersion_deg, 1, kPositive),
+                    SETTING(min_fixation_s, 0.06, kNotNegative)}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_idt(gaze, c.dispersion_deg, c.min_fixation_s, labels);
+       }},
+      {"engbert",
+       with_blinks({SETTING(factor, 6, kPositive), SETTING(min_noise_deg_s, 0.5, kPositive),
+                    min_saccade(0.012), min_fixation}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_engbert(gaze, c.factor, c.min_noise_deg_s, {c.min_saccade_s, c.min_fixation_s},
+                        labels);
+       }},
+      {"wavelet",
+       with_blinks({SETTING(min_span_s, wavelet.min_span_s, kNotNegative),
+                    SETTING(max_span_s, wavelet.max_span_s, kNotNegative),
+                    SETTING(alpha, wavelet.alpha, kNotNegative),
+                    SETTING(factor, wavelet.factor, kPositive),
+                    SETTING(min_amplitude_deg, wavelet.min_amplitude_deg, kNotNegative),
+                    min_saccade(0), min_fixation, kFindPursuit,
+                    SETTING(min_pursuit_deg, pursuit.min_deg, kNotNegative),
+                    SETTING(min_pursuit_deg_s, pursuit.min_deg_s, kNotNegative)}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_wavelet(gaze, {c.min_span_s, c.max_span_s, c.alpha, c.factor, c.min_amplitude_deg},
+                        {c.min_saccade_s, c.min_fixation_s}, labels);
+       }},
+      {"wavelet3d",
+       with_blinks({SETTING(frame_rate_hz, frames.frame_rate_hz, kPositive),
+                    SETTING(pixel_deg, frames.pixel_deg, kPositive),
+                    SETTING(cell_deg, frames.cell_deg, kPositive),
+                    SETTING(span_s, frames.span_s, kNotNegative),
+                    SETTING(alpha, frames.alpha, kNotNegative)}),
+       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_wavelet_frames(gaze, {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha},
+                               labels);
+       }}};
+  // clang-format on
+}
+
+}  // namespace
+
+const std::vector<Detector>& detectors() {
+  static const std::vector<Detector> all = registry();
+  return all;
+}
+
+Config configure(int method, const std::map<std::string, double>& given) {
+  Config config{};
+  config.method = method;
+  const auto apply = [&](const Detector& detector) {
+    for (const Setting& setting : detector.settings) {
+      const auto value = given.find(setting.name);
+      if (setting.field != nullptr)
+        config.*setting.field = value == given.end() ? setting.default_value : value->second;
+    }
+  };
+  // Each other field gets the default of the first detector that has it, so that a C program may
+  // change `method` afterwards.
+  std::for_each(detectors().rbegin(), detectors().rend(), apply);
+  apply(detectors().at(static_cast<std::size_t>(method)));
+  const auto pursuit = given.find(kFindPursuit.name);
+  if (pursuit != given.end() && pursuit->second == 0) config.min_pursuit_deg = kInf;
+  return config;
+}
+
+void detect(const Gaze& gaze, const Config& config, const Model* model, std::uint8_t* labels,
+            float* confidence) {
+  const Detector& detector = detectors().at(static_cast<std::size_t>(config.method));
+  const bool pursuit =
+      config.min_pursuit_deg != kInf && config.min_pursuit_deg_s != kInf &&
+      std::any_of(detector.settings.begin(), detector.settings.end(),
+                  [](const Setting& setting) { return setting.name == kFindPursuit.name; });
+  if (detector.find_saccades == nullptr) {
+    if (model == nullptr) throw Error("the ferns need a model");
+    std::vector<std::uint8_t> codes;
+    codes.reserve(model->classes.size());
+    for (const ModelClass& c : model->classes)
+      codes.push_back(c.label == kPursuit && !pursuit ? std::uint8_t{kFixation} : c.label);
+    std::vector<float> unused(confidence == nullptr ? static_cast<std::size_t>(gaze.size) : 0);
+    return detect_ferns(gaze, *model, codes, labels,
+                        confidence == nullptr ? unused.data() : confidence);
+  }
+  detector.find_saccades(gaze, config, labels);
+  mark_blinks(gaze, {config.min_blink_s, config.max_blink_s, config.blink_margin_s}, labels);
+  if (pursuit) mark_pursuit(gaze, {config.min_pursuit_deg, config.min_pursuit_deg_s}, labels);
+  if (confidence != nullptr) std::fill_n(confidence, gaze.size, static_cast<float>(kNaN));
+}
+
+}  // namespace gazecore::api
