@@ -15,7 +15,7 @@ namespace {
 std::vector<std::uint8_t> sealed(const std::uint8_t* body, std::size_t size) {
   std::vector<std::uint8_t> file(kHeaderBytes + size + kChecksumBytes);
   std::copy_n(body, size, file.data() + kHeaderBytes);
-  seal(file.data(), size, ferns::kModelMagic, ferns::kModelVersion);
+  finish_stored_file(file.data(), size, ferns::kModelMagic, ferns::kModelVersion);
   return file;
 }
 
@@ -35,7 +35,7 @@ void run(const Model& model, double period_s) {
   for (const float p : confidence) expect(p >= 0 && p <= 1, "confidence is a probability");
 }
 
-// Only a stream with a delay runs the reviews.
+// Only a stream with a delay runs the delayed stages.
 void run_delayed(const std::vector<std::uint8_t>& file) {
   ferns::ModelView view;
   ferns::view_model(file.data(), file.size(), view);

@@ -30,7 +30,7 @@ void load_observer(gazecore_stream* stream, ByteReader& in) {
   const std::size_t body = size - kHeaderBytes - kChecksumBytes;
   for (std::size_t at = in.next<std::uint16_t>(), k = 0; k < 8; ++k)
     file[kHeaderBytes + (at + k) % body] = in.next<std::uint8_t>();
-  seal(file.data(), body, "GZOBSRV\n", 1);
+  finish_stored_file(file.data(), body, "GZOBSRV\n", 1);
   gazecore_stream_load_observer(stream, file.data(), size);
 }
 

@@ -31,7 +31,7 @@ ONLINE_PLAN = Plan(
     ],
     slow=[Stage(56, 0.2, 130, 900_000, 80_000, 32), Stage(32, 0.12, 130, 900_000, 80_000, 32)],
     bias={"pso": 0.3},
-    reviews=[Stage(40, 0.35, 50, 1_500_000, 140_000, 128, delay_ms) for delay_ms in (4, 12, 40)],
+    delayed=[Stage(40, 0.35, 50, 1_500_000, 140_000, 128, delay_ms) for delay_ms in (4, 12, 40)],
 )
 
 

@@ -44,7 +44,7 @@ def in_degrees(trial: Trial) -> gz.Recording:
 
 
 def lund(trial: Trial) -> Example:
-    return Example(in_degrees(trial), masks(trial.coders[0]), leaning={"pursuit": LEANING})
+    return Example(in_degrees(trial), masks(trial.coders[0]), coder_bias={"pursuit": LEANING})
 
 
 def gazecom(trial: Trial) -> Example:
@@ -55,7 +55,7 @@ def gazecom(trial: Trial) -> Example:
     for start, stop in edges.reshape(-1, 2):
         allowed[start + np.argmax(speed[start:stop]) + 1 : stop] |= BIT["pso"]
     allowed[allowed == BIT["noise"]] |= BIT["blink"]
-    return Example(gaze, allowed, leaning={"pursuit": -LEANING})
+    return Example(gaze, allowed, coder_bias={"pursuit": -LEANING})
 
 
 def at_rate(example: Example, rate_hz: float, random: Generator) -> Example:

@@ -38,11 +38,11 @@ class FixedPointTrack {
 
  private:
   static std::uint32_t step(double to, double& from) {
-    constexpr double kLongest = 128.0 * kUnitsPerDegree;
+    constexpr double kMaxLength = 128.0 * kUnitsPerDegree;
     const double exact = (to - from) * kUnitsPerDegree;
-    const auto units = static_cast<std::int32_t>(std::clamp(exact, -kLongest, kLongest) +
+    const auto units = static_cast<std::int32_t>(std::clamp(exact, -kMaxLength, kMaxLength) +
                                                  std::copysign(0.5, exact));
-    from = std::abs(exact) < kLongest ? from + units * (1.0 / kUnitsPerDegree) : to;
+    from = std::abs(exact) < kMaxLength ? from + units * (1.0 / kUnitsPerDegree) : to;
     return static_cast<std::uint32_t>(units);
   }
 

@@ -8,19 +8,19 @@
 
 namespace gazecore {
 
-// The cells nearest to a duration, and at least `least`.
-inline Index cells_in(double seconds, double period_s, Index least) {
-  // The slack settles a duration of exactly so many cells and a half, whatever the rounding.
+// The bins nearest to a duration, and at least `least`.
+inline Index bins_in(double seconds, double period_s, Index least) {
+  // The slack settles a duration of exactly so many bins and a half, whatever the rounding.
   return std::max(static_cast<Index>(seconds / period_s + 0.501), least);
 }
 
 // Counts the tracker's ticks. Interpolating at the stamps would smooth the noise by a varying
 // amount, and stamps jitter more than cameras do. So each sample is one tick after the last, unless
 // that would leave it most of a tick early or late.
-class Ticker {
+class SampleClock {
  public:
-  Ticker() = default;
-  Ticker(double start_s, double period_s) : start_(start_s), rate_(1 / period_s) {}
+  SampleClock() = default;
+  SampleClock(double start_s, double period_s) : start_(start_s), rate_(1 / period_s) {}
 
   // Takes the next tick, if that is about when the sample came.
   bool step_if_due(double time) {
@@ -32,17 +32,17 @@ class Ticker {
 
   // The ticks since the sample before: 0 if this one is one too many.
   Index ticks_until(double time) {
-    constexpr double kMostSkipped = 256;
+    constexpr double kMaxSkipped = 256;
     if (step_if_due(time)) return 1;
     const double skipped = std::fmax(std::round(lateness(time)), -1.0);
     due_ += skipped;
     step(lateness(time));
-    return static_cast<Index>(std::min(skipped, kMostSkipped)) + 1;
+    return static_cast<Index>(std::min(skipped, kMaxSkipped)) + 1;
   }
 
  private:
   double lateness(double time) const { return (time - start_) * rate_ - due_; }
-  // The pull towards the stamps follows a rate that is slightly off.
+  // A phase-locked loop: the small correction follows a rate that is slightly off.
   void step(double late) { due_ = (due_ + 1) + 0.05 * late; }
 
   double start_ = 0, rate_ = 0, due_ = 0;  // `due_` is in periods

@@ -24,20 +24,22 @@ std::uint32_t checksum(const std::uint8_t* bytes, std::size_t size) {
   return ~crc;
 }
 
-void seal(std::uint8_t* file, std::size_t body_size, const char* magic, std::uint32_t version) {
+void finish_stored_file(std::uint8_t* file, std::size_t body_size, const char* magic,
+                        std::uint32_t version) {
   std::memcpy(file, magic, kMagicBytes);
   write_little(version, file + kMagicBytes);
   write_little(static_cast<std::uint32_t>(body_size), file + kMagicBytes + 4);
   write_little(checksum(file, kHeaderBytes + body_size), file + kHeaderBytes + body_size);
 }
 
-Opened unseal(const std::uint8_t* file, std::size_t size, const char* magic, std::uint32_t newest) {
+StoredFile open_stored_file(const std::uint8_t* file, std::size_t size, const char* magic,
+                            std::uint32_t newest) {
   if (size == 0 || std::memcmp(file, magic, std::min(size, kMagicBytes)) != 0)
     return {GAZECORE_WRONG_KIND, 0, 0, {}};
   ByteReader header{file, size};
   header.skip(kMagicBytes);
   const auto version = header.next<std::uint32_t>(), body = header.next<std::uint32_t>();
-  Opened opened{GAZECORE_OK, version, std::uint64_t{body} + kHeaderBytes + kChecksumBytes, {}};
+  StoredFile opened{GAZECORE_OK, version, std::uint64_t{body} + kHeaderBytes + kChecksumBytes, {}};
   if (version > newest) {
     opened.status = GAZECORE_NEWER_FORMAT;
   } else if (size < opened.whole_size) {

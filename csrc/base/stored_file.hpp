@@ -66,15 +66,17 @@ struct ByteReader {
 std::uint32_t checksum(const std::uint8_t* bytes, std::size_t size);
 
 // Writes the header and the checksum around a body that lies kHeaderBytes into `file`.
-void seal(std::uint8_t* file, std::size_t body_size, const char* magic, std::uint32_t version);
+void finish_stored_file(std::uint8_t* file, std::size_t body_size, const char* magic,
+                        std::uint32_t version);
 
-struct Opened {
+struct StoredFile {
   gazecore_status status = GAZECORE_OK;
   std::uint32_t version = 0;
   std::uint64_t whole_size = 0;  // as far as the header is there to tell
   ByteReader body;
 };
 
-Opened unseal(const std::uint8_t* file, std::size_t size, const char* magic, std::uint32_t newest);
+StoredFile open_stored_file(const std::uint8_t* file, std::size_t size, const char* magic,
+                            std::uint32_t newest);
 
 }  // namespace gazecore

@@ -17,16 +17,16 @@ py::tuple densest_center(py::handle xs, py::handle ys, py::handle weights, doubl
 py::dict regions(const HeldGaze& gaze, const Labels& labels, double merge_deg, double min_dwell_s,
                  double radius_deg, double revisit_deg) {
   require_length("labels", labels.size(), "the recording", gaze.size);
-  const std::vector<Region> found = without_gil([&] {
+  const std::vector<Region> regions = without_gil([&] {
     return attention_regions(gaze, labels.data(),
                              {merge_deg, min_dwell_s, radius_deg, revisit_deg});
   });
-  py::dict columns = span_columns(found);
-  columns["dwell_s"] = gather(found, [](auto& r) { return r.dwell_s; });
-  columns["clusters"] = gather(found, [](auto& r) { return r.clusters; });
-  columns["samples"] = gather(found, [](auto& r) { return r.samples; });
-  columns["densest"] = gather(found, [](auto& r) { return r.densest; });
-  columns["place"] = gather(found, [](auto& r) { return r.place; });
+  py::dict columns = span_columns(regions);
+  columns["dwell_s"] = gather(regions, [](auto& r) { return r.dwell_s; });
+  columns["clusters"] = gather(regions, [](auto& r) { return r.clusters; });
+  columns["samples"] = gather(regions, [](auto& r) { return r.samples; });
+  columns["densest"] = gather(regions, [](auto& r) { return r.densest; });
+  columns["place"] = gather(regions, [](auto& r) { return r.place; });
   return columns;
 }
 
@@ -34,14 +34,14 @@ py::tuple spreads(const HeldGaze& gaze, const Labels& labels, const Indices& sta
                   const Indices& stop) {
   require_length("labels", labels.size(), "the recording", gaze.size);
   const std::vector<Span> spans = to_spans(start, stop, gaze.size);
-  std::vector<Spread> found;
+  std::vector<Spread> spreads;
   without_gil([&] {
-    found.reserve(spans.size());
-    for (const Span span : spans) found.push_back(fixation_spread(gaze, labels.data(), span));
+    spreads.reserve(spans.size());
+    for (const Span span : spans) spreads.push_back(fixation_spread(gaze, labels.data(), span));
   });
-  return py::make_tuple(gather(found, [](auto& s) { return s.mean.x; }),
-                        gather(found, [](auto& s) { return s.mean.y; }),
-                        gather(found, [](auto& s) { return s.rms; }));
+  return py::make_tuple(gather(spreads, [](auto& s) { return s.mean.x; }),
+                        gather(spreads, [](auto& s) { return s.mean.y; }),
+                        gather(spreads, [](auto& s) { return s.rms; }));
 }
 
 Array<std::uint8_t> foveated(const Array<std::uint8_t>& frame, double x, double y,

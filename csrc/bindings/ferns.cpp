@@ -10,12 +10,12 @@ namespace {
 // An Example that keeps its labels alive; pybind11 keeps its gaze.
 struct HeldExample {
   HeldExample(const HeldGaze& gaze, Labels allowed_classes, float weight,
-              const std::vector<float>& leaning)
+              const std::vector<float>& coder_bias)
       : allowed(std::move(allowed_classes)), example{gaze, allowed.data(), weight, {}} {
     require_length("labels", allowed.size(), "the recording", gaze.size);
-    if (leaning.size() > example.leaning.size())
-      throw Error("there are more leanings than classes");
-    std::copy(leaning.begin(), leaning.end(), example.leaning.begin());
+    if (coder_bias.size() > example.coder_bias.size())
+      throw Error("there are more coder_biases than classes");
+    std::copy(coder_bias.begin(), coder_bias.end(), example.coder_bias.begin());
   }
 
   Labels allowed;
@@ -25,8 +25,8 @@ struct HeldExample {
 Model untrained(const std::vector<std::tuple<std::string, bool, float>>& classes, bool online,
                 bool raw, float scale) {
   Model model;
-  for (const auto& [name, interrupts, bias] : classes)
-    model.classes.push_back({name, interrupts, 0, bias, {}});
+  for (const auto& [name, is_fast, bias] : classes)
+    model.classes.push_back({name, is_fast, 0, bias, {}});
   model.online = online;
   model.raw = raw;
   model.scale = scale;
@@ -50,9 +50,9 @@ Model trained(const std::vector<const HeldExample*>& held, const py::function& r
 
 Model boosted(const Model& model, const std::vector<const HeldExample*>& held,
               const py::function& report, std::uint64_t seed, const std::vector<Boosting>& fast,
-              const std::vector<Boosting>& slow, const std::vector<Boosting>& reviews) {
+              const std::vector<Boosting>& slow, const std::vector<Boosting>& delayed) {
   return trained(held, report, [&](auto& examples, auto& progress) {
-    return train_boosted(model, examples, fast, slow, reviews, seed, progress);
+    return train_boosted(model, examples, fast, slow, delayed, seed, progress);
   });
 }
 
@@ -65,7 +65,7 @@ Model published(const Model& model, const std::vector<const HeldExample*>& held,
 
 py::list class_names(const Model& model) {
   py::list names;
-  for (const ModelClass& own : model.classes) names.append(py::bytes(own.name));
+  for (const ModelClass& model_class : model.classes) names.append(py::bytes(model_class.name));
   return names;
 }
 
@@ -73,7 +73,7 @@ std::size_t fern_count(const Model& model) {
   std::size_t count = model.published.size();
   for (const Stage& stage : model.fast) count += stage.size();
   for (const Stage& stage : model.slow) count += stage.size();
-  for (const Review& review : model.reviews) count += review.ferns.size();
+  for (const DelayedStage& delayed_stage : model.delayed) count += delayed_stage.ferns.size();
   return count;
 }
 
@@ -95,11 +95,10 @@ void register_ferns(py::module_& m) {
       });
   py::class_<Boosting>(m, "Boosting")
       .def(py::init<int, float, float, Index, Index, Index, std::uint16_t>(), "ferns"_a,
-           "learning_rate"_a, "shrinkage"_a, "most_rows"_a, "batch_rows"_a, "tried"_a,
-           "delay_ms"_a);
+           "learning_rate"_a, "l2"_a, "max_rows"_a, "batch_rows"_a, "tried"_a, "delay_ms"_a);
   py::class_<HeldExample>(m, "Example")
       .def(py::init<const HeldGaze&, Labels, float, const std::vector<float>&>(), "gaze"_a,
-           "allowed"_a, "weight"_a, "leaning"_a, py::keep_alive<1, 2>());
+           "allowed"_a, "weight"_a, "coder_bias"_a, py::keep_alive<1, 2>());
   m.def(
       "load",
       [](std::string_view data) {
@@ -107,7 +106,7 @@ void register_ferns(py::module_& m) {
       },
       "data"_a);
   m.def("train_boosted", &boosted, "model"_a, "examples"_a, "progress"_a, "seed"_a, "fast"_a,
-        "slow"_a, "reviews"_a);
+        "slow"_a, "delayed"_a);
   m.def("train_published", &published, "model"_a, "examples"_a, "progress"_a, "seed"_a);
 }
 

@@ -57,16 +57,17 @@ py::dict parse_asc(const py::iterable& chunks, std::vector<std::string> missing)
     const auto text = static_cast<std::string_view>(bytes);
     without_gil([&] { parser.feed(text); });
   }
-  asc::Contents found = parser.finish();
+  asc::Contents contents = parser.finish();
   py::list eyes;
-  for (asc::EyeSamples& eye : found.eyes) {
+  for (asc::EyeSamples& eye : contents.eyes) {
     eyes.append(py::make_tuple(adopt(std::move(eye.x)), adopt(std::move(eye.y)),
                                adopt(std::move(eye.pupil))));
   }
   return py::dict(
-      "t"_a = adopt(std::move(found.t)), "eyes"_a = eyes, "blocks"_a = block_columns(found.blocks),
-      "events"_a = event_columns(found.events), "messages"_a = message_columns(found.messages),
-      "skipped_rows"_a = found.skipped_rows, "cut_last_line"_a = found.cut_last_line);
+      "t"_a = adopt(std::move(contents.t)), "eyes"_a = eyes,
+      "blocks"_a = block_columns(contents.blocks), "events"_a = event_columns(contents.events),
+      "messages"_a = message_columns(contents.messages), "skipped_rows"_a = contents.skipped_rows,
+      "cut_last_line"_a = contents.cut_last_line);
 }
 
 }  // namespace

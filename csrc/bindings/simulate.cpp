@@ -12,9 +12,9 @@ namespace {
 template <class Enum>
 Enum choice(py::handle name, std::initializer_list<const char*> names) {
   const auto text = name.cast<std::string>();
-  const auto found = std::find(names.begin(), names.end(), text);
-  if (found == names.end()) throw Error("'" + text + "' is no known choice");
-  return static_cast<Enum>(found - names.begin());
+  const auto match = std::find(names.begin(), names.end(), text);
+  if (match == names.end()) throw Error("'" + text + "' is no known choice");
+  return static_cast<Enum>(match - names.begin());
 }
 
 class Fields {

@@ -74,18 +74,18 @@ class HeldStream {
   }
   HeldStream(const HeldStream& other)
       : file_(other.file_),
-        stream_(std::make_unique<stream::Stream>(other.own())),
+        stream_(std::make_unique<stream::Stream>(other.core())),
         queue_(other.queue_) {}
   HeldStream& operator=(const HeldStream&) = delete;
 
-  stream::Stream& own() const {
+  stream::Stream& core() const {
     if (busy_) throw Error("another thread is using this stream");
     return *stream_;
   }
 
   // Frames wait until a sample is as late as they are. An earlier frame replaces later ones.
   void add_candidates(const CandidateFrames& frames) {
-    own();
+    core();
     if (frames.times.empty()) queue_.push_back({queue_.empty() ? -kInf : queue_.back().t, {}});
     std::size_t next = 0;
     frames.give_until(kInf, next, [&](double t, const gazecore_candidate* first, int count) {
@@ -95,13 +95,13 @@ class HeldStream {
   }
 
   void reset() {
-    own().reset();
+    core().reset();
     queue_.clear();
   }
 
   py::tuple push(double t, double x, double y) {
     require_finite_time(t, -1);
-    const gazecore_step s = advance(own(), t, x, y);
+    const gazecore_step s = advance(core(), t, x, y);
     const gazecore_event* event = stream_->event();
     return py::make_tuple(s.label, s.confidence, s.label_t, s.x, s.y, s.landing_x, s.landing_y,
                           s.landing_error_deg, s.saccade_onset_s,
@@ -116,7 +116,7 @@ class HeldStream {
     const Index size = t.size();
     for (Index i = 0; i < size; ++i) require_finite_time(ts[i], i);
     Output out(size);
-    stream::Stream& live = own();
+    stream::Stream& live = core();
     const Busy busy(busy_);
     without_gil([&] {
       for (Index i = 0; i < size; ++i) {
@@ -128,7 +128,7 @@ class HeldStream {
   }
 
   py::tuple flush() const {
-    stream::Stream& live = own();
+    stream::Stream& live = core();
     Output out(live.held());
     while (live.held() > 0) {
       const gazecore_step step = live.flush();
@@ -155,7 +155,7 @@ class HeldStream {
 
   // Set and cleared with the GIL held.
   struct Busy {
-    explicit Busy(bool& own) : flag(own = true) {}
+    explicit Busy(bool& busy) : flag(busy = true) {}
     ~Busy() { flag = false; }
     bool& flag;
   };
@@ -176,25 +176,25 @@ HeldStream make_stream(py::bytes model, double rate_hz, double horizon_s, double
 
 py::tuple predict_at(const HeldStream& held, double horizon_s) {
   double x = 0, y = 0;
-  require(held.own().predict(horizon_s, x, y));
+  require(held.core().predict(horizon_s, x, y));
   return py::make_tuple(x, y);
 }
 
 py::dict counts(const HeldStream& held) {
-  const gazecore_stream_counts c = held.own().counts();
+  const gazecore_stream_counts c = held.core().counts();
   return py::dict("samples"_a = c.samples, "blocks"_a = c.blocks, "missing"_a = c.missing,
                   "repeated"_a = c.repeated, "stale"_a = c.stale);
 }
 
 py::bytes save_observer(const HeldStream& held) {
-  std::vector<std::uint8_t> file(held.own().forecaster().save(nullptr, 0));
-  held.own().forecaster().save(file.data(), file.size());
+  std::vector<std::uint8_t> file(held.core().forecaster().save(nullptr, 0));
+  held.core().forecaster().save(file.data(), file.size());
   return {reinterpret_cast<const char*>(file.data()), file.size()};
 }
 
 void load_observer(const HeldStream& held, std::string_view file) {
-  require(held.own().forecaster().load(reinterpret_cast<const std::uint8_t*>(file.data()),
-                                       file.size()));
+  require(held.core().forecaster().load(reinterpret_cast<const std::uint8_t*>(file.data()),
+                                        file.size()));
 }
 
 py::tuple run_ns(py::handle xs, py::handle ys, const std::optional<Labels>& saccade, int history,
@@ -211,25 +211,26 @@ py::tuple run_ns(py::handle xs, py::handle ys, const std::optional<Labels>& sacc
   return py::make_tuple(out_x, out_y);
 }
 
-// What the prior is trained on: for each of even samples its inputs, its arrows and whether it is
-// fast. The rows of lost samples are zero.
+// What the prior is trained on: for each of even samples its inputs, its basis vectors and whether
+// it is fast. The rows of lost samples are zero.
 py::tuple describe_motion(const Doubles& x, const Doubles& y, double rate_hz) {
   using namespace predict;
   require_length("y", y.size(), "x", x.size());
-  if (!(rate_hz >= stream::kSlowestHz && rate_hz <= stream::kFastestHz)) require(GAZECORE_BAD_RATE);
-  Array<float> inputs({x.size(), Index{kInputs}}), arrows({x.size(), Index{kArrows}, Index{2}});
+  if (!(rate_hz >= stream::kMinRateHz && rate_hz <= stream::kMaxRateHz)) require(GAZECORE_BAD_RATE);
+  Array<float> inputs({x.size(), Index{kInputs}}),
+      basis({x.size(), Index{kBasisVectors}, Index{2}});
   Array<bool> fast(x.size());
   predict::Motion motion(1 / rate_hz);
   for (Index i = 0; i < x.size(); ++i) {
     const Vec2d at = stream::scaled_position(x.data()[i], y.data()[i], 1);
-    Description row{};
+    MotionFeatures row{};
     is_lost(at) ? motion.restart() : motion.add(at.x, at.y);
     if (!is_lost(at)) motion.describe(row);
     std::memcpy(inputs.mutable_data(i), row.inputs.data(), sizeof row.inputs);
-    std::memcpy(arrows.mutable_data(i), row.arrows.data(), sizeof row.arrows);
+    std::memcpy(basis.mutable_data(i), row.basis.data(), sizeof row.basis);
     fast.mutable_data()[i] = !is_lost(at) && motion.fast();
   }
-  return py::make_tuple(inputs, arrows, fast);
+  return py::make_tuple(inputs, basis, fast);
 }
 
 }  // namespace
@@ -246,7 +247,7 @@ void register_stream(py::module_& m) {
       .def("add_candidates", &HeldStream::add_candidates, "frames"_a)
       .def("reset", &HeldStream::reset)
       .def("predict", &predict_at, "horizon_s"_a)
-      .def("delay", [](const HeldStream& held) { return held.own().delay(); })
+      .def("delay", [](const HeldStream& held) { return held.core().delay(); })
       .def("counts", &counts)
       .def("save_observer", &save_observer)
       .def("load_observer", &load_observer, "data"_a);

@@ -44,9 +44,9 @@ Predictor configured(int method, int per_frame, int frames, double rate, const D
                             {c[0], c[1]},
                             {c[2], c[3]},
                             seed})) {
-    throw Error("the target predictor takes up to " + std::to_string(kMostPerFrame) +
-                " candidates from each of up to " + std::to_string(kMostFrames) + " frames, " +
-                std::to_string(kMostCandidates) + " in all, and a rate from 0 to 1");
+    throw Error("the target predictor takes up to " + std::to_string(kMaxPerFrame) +
+                " candidates from each of up to " + std::to_string(kMaxFrames) + " frames, " +
+                std::to_string(kMaxCandidates) + " in all, and a rate from 0 to 1");
   }
   return predictor;
 }
@@ -84,10 +84,10 @@ py::dict replay(Predictor& predictor, const HeldGaze& gaze, const CandidateFrame
     ideal.push_back(predictor.ideal(at(seen[i].stop)));
     predictor.end(at(seen[i].stop));
   }
-  const auto columns = [](const std::vector<Target>& found) {
-    return py::make_tuple(gather(found, [](auto& target) { return target.at.x; }),
-                          gather(found, [](auto& target) { return target.at.y; }),
-                          gather(found, [](auto& target) { return target.selected; }));
+  const auto columns = [](const std::vector<Target>& guesses) {
+    return py::make_tuple(gather(guesses, [](auto& target) { return target.at.x; }),
+                          gather(guesses, [](auto& target) { return target.at.y; }),
+                          gather(guesses, [](auto& target) { return target.selected; }));
   };
   return py::dict("onset"_a = columns(onset), "fired"_a = columns(firing), "last"_a = columns(last),
                   "ideal"_a = columns(ideal));

@@ -10,11 +10,11 @@ namespace gazecore::bindings {
 namespace {
 
 py::list bands(const HaarPlan& plan) {
-  py::list found;
+  py::list shapes;
   for (const HaarBand& band : haar_bands(plan)) {
-    found.append(py::make_tuple(band.offset, band.frames, band.rows, band.columns));
+    shapes.append(py::make_tuple(band.offset, band.frames, band.rows, band.columns));
   }
-  return found;
+  return shapes;
 }
 
 template <class T>
@@ -58,14 +58,14 @@ py::array transform_back(const py::list& given, const HaarPlan& plan) {
 py::tuple regions(const HeldGaze& gaze, double frame_rate_hz, double pixel_deg, double cell_deg,
                   double span_s, double alpha, double region_deg, std::uint8_t rule) {
   if (rule > static_cast<std::uint8_t>(FrameRule::kKeep)) throw Error("there is no such rule");
-  const std::vector<FrameRegion> found = without_gil([&] {
+  const std::vector<FrameRegion> regions = without_gil([&] {
     return frame_regions(gaze, {frame_rate_hz, pixel_deg, cell_deg, span_s, alpha, region_deg,
                                 static_cast<FrameRule>(rule)});
   });
-  return py::make_tuple(gather(found, [](auto& r) { return r.frame; }),
-                        gather(found, [](auto& r) { return r.x; }),
-                        gather(found, [](auto& r) { return r.y; }),
-                        gather(found, [](auto& r) { return r.area_deg2; }));
+  return py::make_tuple(gather(regions, [](auto& r) { return r.frame; }),
+                        gather(regions, [](auto& r) { return r.x; }),
+                        gather(regions, [](auto& r) { return r.y; }),
+                        gather(regions, [](auto& r) { return r.area_deg2; }));
 }
 
 // One row for each axis of each segment.

@@ -12,7 +12,7 @@ namespace {
 
 thread_local char last_error[512];
 
-gazecore_status noted(gazecore_status status, const char* message) {
+gazecore_status set_last_error(gazecore_status status, const char* message) {
   std::snprintf(last_error, sizeof last_error, "%s", message);
   return status;
 }
@@ -22,15 +22,15 @@ gazecore_status noted(gazecore_status status, const char* message) {
 gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexcept {
   try {
     const gazecore_status status = work(context);
-    return noted(status, status == GAZECORE_OK ? "" : gazecore_status_message(status));
+    return set_last_error(status, status == GAZECORE_OK ? "" : gazecore_status_message(status));
   } catch (const Error& error) {
-    return noted(GAZECORE_BAD_INPUT, error.what());
+    return set_last_error(GAZECORE_BAD_INPUT, error.what());
   } catch (const std::bad_alloc&) {
-    return noted(GAZECORE_OUT_OF_MEMORY, gazecore_status_message(GAZECORE_OUT_OF_MEMORY));
+    return set_last_error(GAZECORE_OUT_OF_MEMORY, gazecore_status_message(GAZECORE_OUT_OF_MEMORY));
   } catch (const std::exception& error) {
-    return noted(GAZECORE_FAILED, error.what());
+    return set_last_error(GAZECORE_FAILED, error.what());
   } catch (...) {
-    return noted(GAZECORE_FAILED, "an unknown exception");
+    return set_last_error(GAZECORE_FAILED, "an unknown exception");
   }
 }
 
@@ -41,22 +41,23 @@ Index to_index(std::uint64_t count) {
 }
 
 gazecore_status Recording::open(const gazecore_gaze* given) {
-  gazecore_gaze own{};
-  GAZECORE_TRY(take(given, own));
-  GAZECORE_TRY(need_arrays(own.count, own.t, own.x, own.y));
-  const Index size = to_index(own.count);
+  gazecore_gaze fields{};
+  GAZECORE_TRY(read_struct(given, fields));
+  GAZECORE_TRY(require_arrays(fields.count, fields.t, fields.x, fields.y));
+  const Index size = to_index(fields.count);
   for (Index i = 0; i < size; ++i) {
-    if (!std::isfinite(own.t[i]))
-      throw Error("time must be finite, but t[" + std::to_string(i) + "] is " + to_text(own.t[i]));
+    if (!std::isfinite(fields.t[i]))
+      throw Error("time must be finite, but t[" + std::to_string(i) + "] is " +
+                  to_text(fields.t[i]));
   }
-  timing_ = repair_timing(own.t, size, {}, own.max_gap_s);
+  timing_ = repair_timing(fields.t, size, {}, fields.max_gap_s);
   for (std::size_t i = 0; i < timing_.order.size(); ++i) {
     if (timing_.order[i] != static_cast<Index>(i))
       throw Error("sample " + std::to_string(timing_.order[i]) + " is out of order; sort by time");
   }
-  gaze_ = {timing_.t.empty() ? own.t : timing_.t.data(),
-           own.x,
-           own.y,
+  gaze_ = {timing_.t.empty() ? fields.t : timing_.t.data(),
+           fields.x,
+           fields.y,
            size,
            timing_.edges.data(),
            static_cast<Index>(timing_.edges.size()) - 1,

@@ -11,8 +11,8 @@ gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexc
 
 template <class Work>
 gazecore_status guarded(Work work) noexcept {
-  return run_guarded([](void* own) -> gazecore_status { return (*static_cast<Work*>(own))(); },
-                     &work);
+  return run_guarded(
+      [](void* context) -> gazecore_status { return (*static_cast<Work*>(context))(); }, &work);
 }
 
 // Throws unless that many items could be in memory.
@@ -32,12 +32,12 @@ class Recording {
 
 // Sets `count`, and if there is room writes each item(k) to the caller's array.
 template <class Struct, class Item>
-gazecore_status give_all(std::size_t found, Item item, Struct* array, std::size_t capacity,
-                         std::size_t* count) {
-  *count = found;
-  if (found > capacity) return GAZECORE_TOO_SMALL;
-  if (found > 0) GAZECORE_TRY(check_size(array));
-  for (std::size_t k = 0; k < found; ++k) give(item(k), array, k);
+gazecore_status write_array(std::size_t needed, Item item, Struct* array, std::size_t capacity,
+                            std::size_t* count) {
+  *count = needed;
+  if (needed > capacity) return GAZECORE_TOO_SMALL;
+  if (needed > 0) GAZECORE_TRY(check_size(array));
+  for (std::size_t k = 0; k < needed; ++k) write_struct(item(k), array, k);
   return GAZECORE_OK;
 }
 

@@ -25,19 +25,19 @@ struct gazecore_model {
 namespace gazecore::capi {
 
 template <class... T>
-gazecore_status need(const T*... pointers) {
+gazecore_status require_pointers(const T*... pointers) {
   return ((pointers != nullptr) && ...) ? GAZECORE_OK : GAZECORE_NULL_POINTER;
 }
 
 // An empty array may be null.
 template <class... T>
-gazecore_status need_arrays(std::size_t count, const T*... pointers) {
-  return count == 0 ? gazecore_status{GAZECORE_OK} : need(pointers...);
+gazecore_status require_arrays(std::size_t count, const T*... pointers) {
+  return count == 0 ? gazecore_status{GAZECORE_OK} : require_pointers(pointers...);
 }
 
 template <class Object>
 gazecore_status check_memory(const void* memory, std::size_t size) {
-  GAZECORE_TRY(need(memory));
+  GAZECORE_TRY(require_pointers(memory));
   if (size < sizeof(Object)) return GAZECORE_TOO_SMALL;
   static_assert(alignof(Object) <= alignof(double));
   return reinterpret_cast<std::uintptr_t>(memory) % alignof(Object) == 0 ? GAZECORE_OK
@@ -74,7 +74,7 @@ GAZECORE_FIRST_ENDED_WITH(gazecore_fovea, falloff);
 
 template <class Struct>
 gazecore_status check_size(const Struct* given) {
-  GAZECORE_TRY(need(given));
+  GAZECORE_TRY(require_pointers(given));
   constexpr std::size_t kMaxSize = 4096;
   const std::size_t size = given->size;
   return size >= FirstSize<Struct>::value && size <= kMaxSize && size % alignof(Struct) == 0
@@ -85,7 +85,7 @@ gazecore_status check_size(const Struct* given) {
 // Copies the caller's struct over `settings`, which holds the defaults: fields that an older header
 // lacks keep theirs. Those that a later header adds can be ignored only if they are not set.
 template <class Struct>
-gazecore_status take(const Struct* given, Struct& settings) {
+gazecore_status read_struct(const Struct* given, Struct& settings) {
   GAZECORE_TRY(check_size(given));
   const auto* bytes = reinterpret_cast<const unsigned char*>(given);
   const std::size_t shared = std::min<std::size_t>(given->size, sizeof settings);
@@ -97,7 +97,7 @@ gazecore_status take(const Struct* given, Struct& settings) {
 
 // Writes item `index` of an array whose size has been checked, and no byte beyond that size.
 template <class Struct>
-void give(Struct value, Struct* array, std::size_t index = 0) {
+void write_struct(Struct value, Struct* array, std::size_t index = 0) {
   value.size = array->size;
   unsigned char* to = reinterpret_cast<unsigned char*>(array) + index * value.size;
   if (value.size > sizeof value) std::memset(to, 0, value.size);

@@ -58,7 +58,7 @@ gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t
     if (!is_method(method)) return GAZECORE_BAD_METHOD;
     api::Config defaults = api::configure(method);
     defaults.model = model;
-    give(defaults, config);
+    write_struct(defaults, config);
     return GAZECORE_OK;
   });
 }
@@ -66,20 +66,20 @@ gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t
 gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect_config* config,
                                 uint8_t* labels, float* confidence) {
   return guarded([&]() -> gazecore_status {
-    Recording own;
-    GAZECORE_TRY(own.open(gaze));
+    Recording recording;
+    GAZECORE_TRY(recording.open(gaze));
     GAZECORE_TRY(check_size(config));
     if (!is_method(config->method)) return GAZECORE_BAD_METHOD;
     api::Config c = api::configure(config->method);
-    GAZECORE_TRY(take(config, c));
-    GAZECORE_TRY(need_arrays(own.size(), labels));
+    GAZECORE_TRY(read_struct(config, c));
+    GAZECORE_TRY(require_arrays(recording.size(), labels));
     Model model;
     if (c.method == GAZECORE_FERNS) {
       if (c.model == nullptr) return GAZECORE_NO_MODEL;
       GAZECORE_TRY(check_object(c.model));
       model = unpack_model(c.model->view);
     }
-    api::detect(own.gaze(), c, &model, labels, confidence);
+    api::detect(recording.gaze(), c, &model, labels, confidence);
     return GAZECORE_OK;
   });
 }
@@ -87,24 +87,24 @@ gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect
 gazecore_status gazecore_find_events(const gazecore_gaze* gaze, const uint8_t* labels,
                                      gazecore_event* events, size_t capacity, size_t* count) {
   return guarded([&]() -> gazecore_status {
-    Recording own;
-    GAZECORE_TRY(own.open(gaze));
-    GAZECORE_TRY(need(count));
-    GAZECORE_TRY(need_arrays(own.size(), labels));
-    const std::vector<Event> found = find_events(own.gaze(), labels);
-    const auto item = [&](std::size_t k) { return describe(own.gaze(), found[k]); };
-    return give_all(found.size(), item, events, capacity, count);
+    Recording recording;
+    GAZECORE_TRY(recording.open(gaze));
+    GAZECORE_TRY(require_pointers(count));
+    GAZECORE_TRY(require_arrays(recording.size(), labels));
+    const std::vector<Event> all_events = find_events(recording.gaze(), labels);
+    const auto item = [&](std::size_t k) { return describe(recording.gaze(), all_events[k]); };
+    return write_array(all_events.size(), item, events, capacity, count);
   });
 }
 
 gazecore_status gazecore_fit_sigmoid(const double* t, const double* angle, size_t count,
                                      int32_t grid, gazecore_sigmoid* fit) {
   return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(need_arrays(count, t, angle));
+    GAZECORE_TRY(require_arrays(count, t, angle));
     GAZECORE_TRY(check_size(fit));
-    give(describe(fit_sigmoid(t, angle, to_index(count),
-                              grid != 0 ? FitStart::kGrid : FitStart::kEstimate)),
-         fit);
+    write_struct(describe(fit_sigmoid(t, angle, to_index(count),
+                                      grid != 0 ? FitStart::kGrid : FitStart::kEstimate)),
+                 fit);
     return GAZECORE_OK;
   });
 }
@@ -112,18 +112,19 @@ gazecore_status gazecore_fit_sigmoid(const double* t, const double* angle, size_
 gazecore_status gazecore_fit_saccades(const gazecore_gaze* gaze, const uint8_t* labels,
                                       gazecore_sigmoid* fits, size_t capacity, size_t* count) {
   return guarded([&]() -> gazecore_status {
-    Recording own;
-    GAZECORE_TRY(own.open(gaze));
-    GAZECORE_TRY(need(count));
-    GAZECORE_TRY(need_arrays(own.size(), labels));
+    Recording recording;
+    GAZECORE_TRY(recording.open(gaze));
+    GAZECORE_TRY(require_pointers(count));
+    GAZECORE_TRY(require_arrays(recording.size(), labels));
     std::vector<Event> saccades;
-    for (const Event& event : find_events(own.gaze(), labels)) {
+    for (const Event& event : find_events(recording.gaze(), labels)) {
       if (event.label == kSaccade) saccades.push_back(event);
     }
-    std::vector<SigmoidFit> found;
+    std::vector<SigmoidFit> all_fits;
     if (saccades.size() <= capacity)
-      found = fit_saccades(own.gaze(), saccades, FitStart::kEstimate);
-    return give_all(
-        saccades.size(), [&](std::size_t k) { return describe(found[k]); }, fits, capacity, count);
+      all_fits = fit_saccades(recording.gaze(), saccades, FitStart::kEstimate);
+    return write_array(
+        saccades.size(), [&](std::size_t k) { return describe(all_fits[k]); }, fits, capacity,
+        count);
   });
 }

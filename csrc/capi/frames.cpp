@@ -9,7 +9,7 @@ using namespace gazecore::capi;
 struct gazecore_finder {
   static constexpr std::uint32_t kTag = 0x444E4946;
   std::uint32_t tag;
-  CandidateFinder own;
+  CandidateFinder core;
 };
 
 namespace {
@@ -28,7 +28,7 @@ gazecore_status gazecore_tensor_invariants(const void* frames, int32_t type, siz
                                            size_t width, size_t height, float* h, float* s,
                                            float* k) {
   return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(need_arrays(count, frames, h, s, k));
+    GAZECORE_TRY(require_arrays(count, frames, h, s, k));
     typed(frames, type, [&](const auto* pixels) {
       tensor_invariants(pixels, to_index(count), {to_index(width), to_index(height)}, {h, s, k});
     });
@@ -39,7 +39,7 @@ gazecore_status gazecore_tensor_invariants(const void* frames, int32_t type, siz
 gazecore_status gazecore_finder_create(size_t width, size_t height, int32_t levels,
                                        double threshold, gazecore_finder** finder) {
   return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(need(finder));
+    GAZECORE_TRY(require_pointers(finder));
     *finder = nullptr;
     *finder = new gazecore_finder{
         gazecore_finder::kTag,
@@ -53,12 +53,12 @@ gazecore_status gazecore_finder_push(gazecore_finder* finder, const void* frame,
                                      size_t capacity, size_t* count) {
   return guarded([&]() -> gazecore_status {
     GAZECORE_TRY(check_object(finder));
-    GAZECORE_TRY(need(frame, count));
-    GAZECORE_TRY(need_arrays(capacity, candidates));
+    GAZECORE_TRY(require_pointers(frame, count));
+    GAZECORE_TRY(require_arrays(capacity, candidates));
     std::vector<SalientPoint> points(capacity);
     typed(frame, type, [&](const auto* pixels) {
       *count = static_cast<std::size_t>(
-          finder->own.push(pixels, stride, points.data(), to_index(capacity)));
+          finder->core.push(pixels, stride, points.data(), to_index(capacity)));
     });
     for (std::size_t i = 0; i < *count; ++i)
       candidates[i] = {static_cast<double>(points[i].x), static_cast<double>(points[i].y),
@@ -73,8 +73,8 @@ gazecore_status gazecore_foveate(const uint8_t* frame, size_t width, size_t heig
                                  const gazecore_fovea* fovea, uint8_t* out) {
   return guarded([&]() -> gazecore_status {
     gazecore_fovea f{};
-    GAZECORE_TRY(take(fovea, f));
-    GAZECORE_TRY(need(frame, out));
+    GAZECORE_TRY(read_struct(fovea, f));
+    GAZECORE_TRY(require_pointers(frame, out));
     foveate(frame, to_index(height), to_index(width), to_index(channels),
             {{f.x_px, f.y_px}, {f.x_px_per_deg, f.y_px_per_deg}, f.region_deg, f.falloff}, out);
     return GAZECORE_OK;

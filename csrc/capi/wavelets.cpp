@@ -14,13 +14,13 @@ using namespace gazecore::capi;
 namespace {
 
 gazecore_status open_plan(const gazecore_haar_plan* given, HaarPlan& plan, std::int32_t& type) {
-  gazecore_haar_plan own{};
-  GAZECORE_TRY(take(given, own));
-  if (own.type != GAZECORE_FLOAT32 && own.type != GAZECORE_FLOAT64)
+  gazecore_haar_plan fields{};
+  GAZECORE_TRY(read_struct(given, fields));
+  if (fields.type != GAZECORE_FLOAT32 && fields.type != GAZECORE_FLOAT64)
     throw Error("a Haar transform takes GAZECORE_FLOAT32 or GAZECORE_FLOAT64");
-  type = own.type;
-  plan = {to_index(own.frames), to_index(own.rows), to_index(own.columns), own.temporal_levels,
-          own.spatial_levels};
+  type = fields.type;
+  plan = {to_index(fields.frames), to_index(fields.rows), to_index(fields.columns),
+          fields.temporal_levels, fields.spatial_levels};
   return GAZECORE_OK;
 }
 
@@ -31,7 +31,7 @@ gazecore_status run_haar(const gazecore_haar_plan* given, const void* from, void
     HaarPlan plan;
     std::int32_t type = 0;
     GAZECORE_TRY(open_plan(given, plan, type));
-    GAZECORE_TRY(need_arrays(static_cast<std::size_t>(haar_size(plan)), from, to));
+    GAZECORE_TRY(require_arrays(static_cast<std::size_t>(haar_size(plan)), from, to));
     if (type == GAZECORE_FLOAT32) {
       transform(static_cast<const float*>(from), plan, static_cast<float*>(to));
     } else {
@@ -50,11 +50,11 @@ gazecore_region_config region_defaults() {
 
 gazecore_status gazecore_haar_size(const gazecore_haar_plan* plan, size_t* count) {
   return guarded([&]() -> gazecore_status {
-    HaarPlan own;
+    HaarPlan checked;
     std::int32_t type = 0;
-    GAZECORE_TRY(need(count));
-    GAZECORE_TRY(open_plan(plan, own, type));
-    *count = static_cast<std::size_t>(haar_size(own));
+    GAZECORE_TRY(require_pointers(count));
+    GAZECORE_TRY(open_plan(plan, checked, type));
+    *count = static_cast<std::size_t>(haar_size(checked));
     return GAZECORE_OK;
   });
 }
@@ -72,16 +72,16 @@ gazecore_status gazecore_inverse_haar(const gazecore_haar_plan* plan, const void
 gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d, int32_t max_order,
                                    gazecore_arima* model) {
   return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(need_arrays(count, values));
+    GAZECORE_TRY(require_arrays(count, values));
     GAZECORE_TRY(check_size(model));
     const Index size = to_index(count);
     if (!std::all_of(values, values + size, [](double v) { return std::isfinite(v); }))
       throw Error("the values must be finite");
     const Arima fit = fit_arima(values, size, d, max_order);
-    gazecore_arima own{0, fit.p, fit.d, fit.q, {}, {}, fit.mean, fit.sigma, kpss(values, size)};
-    std::copy(fit.ar.begin(), fit.ar.end(), own.ar);
-    std::copy(fit.ma.begin(), fit.ma.end(), own.ma);
-    give(own, model);
+    gazecore_arima result{0, fit.p, fit.d, fit.q, {}, {}, fit.mean, fit.sigma, kpss(values, size)};
+    std::copy(fit.ar.begin(), fit.ar.end(), result.ar);
+    std::copy(fit.ma.begin(), fit.ma.end(), result.ma);
+    write_struct(result, model);
     return GAZECORE_OK;
   });
 }
@@ -91,18 +91,19 @@ gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
                                        gazecore_frame_region* regions, size_t capacity,
                                        size_t* count) {
   return guarded([&]() -> gazecore_status {
-    Recording own;
+    Recording recording;
     gazecore_detect_config c = api::configure(GAZECORE_WAVELET3D);
-    GAZECORE_TRY(own.open(gaze));
-    GAZECORE_TRY(take(config, c));
-    GAZECORE_TRY(need(count));
-    const std::vector<FrameRegion> found = frame_regions(
-        own.gaze(), {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha, region_deg});
+    GAZECORE_TRY(recording.open(gaze));
+    GAZECORE_TRY(read_struct(config, c));
+    GAZECORE_TRY(require_pointers(count));
+    const std::vector<FrameRegion> all =
+        frame_regions(recording.gaze(),
+                      {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha, region_deg});
     const auto item = [&](std::size_t k) {
-      const FrameRegion& r = found[k];
+      const FrameRegion& r = all[k];
       return gazecore_frame_region{0, r.block, r.frame, r.x, r.y, r.area_deg2};
     };
-    return give_all(found.size(), item, regions, capacity, count);
+    return write_array(all.size(), item, regions, capacity, count);
   });
 }
 
@@ -110,8 +111,8 @@ gazecore_status gazecore_densest_center(const double* x, const double* y, const 
                                         size_t count, double radius, double* center_x,
                                         double* center_y) {
   return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(need_arrays(count, x, y, weights));
-    GAZECORE_TRY(need(center_x, center_y));
+    GAZECORE_TRY(require_arrays(count, x, y, weights));
+    GAZECORE_TRY(require_pointers(center_x, center_y));
     const Index at = densest_point(x, y, weights, to_index(count), radius);
     *center_x = at < 0 ? kNaN : x[at];
     *center_y = at < 0 ? kNaN : y[at];
@@ -122,7 +123,7 @@ gazecore_status gazecore_densest_center(const double* x, const double* y, const 
 gazecore_status gazecore_region_defaults(gazecore_region_config* config) {
   return guarded([&]() -> gazecore_status {
     GAZECORE_TRY(check_size(config));
-    give(region_defaults(), config);
+    write_struct(region_defaults(), config);
     return GAZECORE_OK;
   });
 }
@@ -132,23 +133,23 @@ gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint
                                            gazecore_region* regions, size_t capacity,
                                            size_t* count) {
   return guarded([&]() -> gazecore_status {
-    Recording own;
+    Recording recording;
     gazecore_region_config c = region_defaults();
-    GAZECORE_TRY(own.open(gaze));
-    GAZECORE_TRY(take(config, c));
-    GAZECORE_TRY(need(count));
-    GAZECORE_TRY(need_arrays(own.size(), labels));
-    const Gaze& all = own.gaze();
-    const std::vector<Region> found =
-        attention_regions(all, labels, {c.merge_deg, c.min_dwell_s, c.radius_deg, c.revisit_deg});
+    GAZECORE_TRY(recording.open(gaze));
+    GAZECORE_TRY(read_struct(config, c));
+    GAZECORE_TRY(require_pointers(count));
+    GAZECORE_TRY(require_arrays(recording.size(), labels));
+    const Gaze& view = recording.gaze();
+    const std::vector<Region> all =
+        attention_regions(view, labels, {c.merge_deg, c.min_dwell_s, c.radius_deg, c.revisit_deg});
     const auto item = [&](std::size_t k) {
-      const Region& r = found[k];
-      const Spread spread = fixation_spread(all, labels, r.span);
+      const Region& r = all[k];
+      const Spread spread = fixation_spread(view, labels, r.span);
       return gazecore_region{
-          0,          r.block,   r.span.start,     r.span.stop,      r.place,       r.onset_s,
-          r.offset_s, r.dwell_s, all.x[r.densest], all.y[r.densest], spread.mean.x, spread.mean.y,
+          0,          r.block,   r.span.start,      r.span.stop,       r.place,       r.onset_s,
+          r.offset_s, r.dwell_s, view.x[r.densest], view.y[r.densest], spread.mean.x, spread.mean.y,
           spread.rms};
     };
-    return give_all(found.size(), item, regions, capacity, count);
+    return write_array(all.size(), item, regions, capacity, count);
   });
 }

@@ -43,10 +43,10 @@ void mark_blinks(const Gaze& gaze, const BlinkRule& rule, std::uint8_t* labels) 
   for (Index b = 0; b < gaze.block_count; ++b) {
     const Span block = gaze.block(b);
     for (Span loss{block.start, block.start}; loss.stop < block.stop;) {
-      const void* found =
+      const void* match =
           std::memchr(labels + loss.stop, kLost, static_cast<std::size_t>(block.stop - loss.stop));
-      if (found == nullptr) break;
-      loss.start = loss.stop = static_cast<const std::uint8_t*>(found) - labels;
+      if (match == nullptr) break;
+      loss.start = loss.stop = static_cast<const std::uint8_t*>(match) - labels;
       while (loss.stop < block.stop && labels[loss.stop] == kLost) ++loss.stop;
       if (loss.start == block.start || loss.stop == block.stop) continue;
       const double duration = gaze.t[loss.stop] - gaze.t[loss.start];

@@ -11,7 +11,7 @@ namespace gazecore {
 namespace {
 
 // A block tracked for less than this says little about its noise, and takes the recording's.
-constexpr double kLeastTrackedSeconds = 0.5;
+constexpr double kMinTrackedSeconds = 0.5;
 
 // sqrt(median(v^2) - median(v)^2) for each axis.
 Vec2d velocity_noise(const double* vx, const double* vy, Span span) {
@@ -39,27 +39,27 @@ void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
   const std::vector<TrackedRun> runs = tracked_runs(gaze);
   std::vector<Index> tracked(static_cast<std::size_t>(gaze.block_count));
   for (const TrackedRun& run : runs) tracked[static_cast<std::size_t>(run.block)] += run.size();
-  const Index least = steps_in(gaze, kLeastTrackedSeconds);
+  const Index least = steps_in(gaze, kMinTrackedSeconds);
   std::vector<Vec2d> noise;
   Vec2d overall;
   bool has_overall = false;
   for (Index b = 0; b < gaze.block_count; ++b) {
-    const bool own = tracked[static_cast<std::size_t>(b)] >= least;
-    if (!own && !has_overall) {
+    const bool has_enough = tracked[static_cast<std::size_t>(b)] >= least;
+    if (!has_enough && !has_overall) {
       overall = velocity_noise(vx, vy, {0, gaze.size});
       has_overall = true;
     }
-    noise.push_back(own ? velocity_noise(vx, vy, gaze.block(b)) : overall);
+    noise.push_back(has_enough ? velocity_noise(vx, vy, gaze.block(b)) : overall);
   }
 
-  paint(gaze, runs, minimum, 1, labels, [&](const TrackedRun& run, Painter& painter) {
+  write_labels(gaze, runs, minimum, 1, labels, [&](const TrackedRun& run, LabelWriter& writer) {
     const Vec2d sigma = noise[static_cast<std::size_t>(run.block)];
     simd::Bits outside(run.size());
     simd::kernels().ellipse_bits(vx + run.start, vy + run.start, run.size(),
                                  factor * std::fmax(sigma.x, min_noise_deg_s),
                                  factor * std::fmax(sigma.y, min_noise_deg_s), outside.word(0));
     outside.for_each_run(true, {0, run.size()}, [&](Span s) {
-      painter.saccade({run.start + s.start, run.start + s.stop});
+      writer.saccade({run.start + s.start, run.start + s.stop});
     });
   });
 }

@@ -50,8 +50,8 @@ void detect_idt(const Gaze& gaze, double dispersion_deg, double min_fixation_s,
                 std::uint8_t* labels) {
   require_positive("dispersion_deg", dispersion_deg);
   require_not_negative("min_fixation_s", min_fixation_s);
-  paint(gaze, tracked_runs(gaze), {}, 4, labels, [&](Span run, Painter& painter) {
-    if (painter.shorter(run, min_fixation_s)) {
+  write_labels(gaze, tracked_runs(gaze), {}, 4, labels, [&](Span run, LabelWriter& writer) {
+    if (writer.shorter(run, min_fixation_s)) {
       std::fill(labels + run.start, labels + run.stop, kNoise);  // too short to tell
       return;
     }
@@ -59,8 +59,8 @@ void detect_idt(const Gaze& gaze, double dispersion_deg, double min_fixation_s,
     Index moving_from = run.start;  // where the last fixation stopped
     for (Span window{run.start, run.start}; window.start < run.stop;) {
       window.stop = std::max(window.stop, window.start + 1);
-      while (window.stop < run.stop && painter.shorter(window, min_fixation_s)) ++window.stop;
-      if (painter.shorter(window, min_fixation_s)) break;
+      while (window.stop < run.stop && writer.shorter(window, min_fixation_s)) ++window.stop;
+      if (writer.shorter(window, min_fixation_s)) break;
       Box box = sliding.of(window);
       if (box.dispersion() > dispersion_deg) {
         ++window.start;
@@ -72,10 +72,10 @@ void detect_idt(const Gaze& gaze, double dispersion_deg, double min_fixation_s,
       }
       // As in the speed detectors, a saccade ends with the sample at which it arrives. That also
       // keeps apart two fixations with no sample between them.
-      if (window.start > run.start) painter.saccade({moving_from, window.start + 1});
+      if (window.start > run.start) writer.saccade({moving_from, window.start + 1});
       moving_from = window.start = window.stop;
     }
-    if (moving_from < run.stop) painter.saccade({moving_from, run.stop});
+    if (moving_from < run.stop) writer.saccade({moving_from, run.stop});
   });
 }
 

@@ -11,10 +11,10 @@
 namespace gazecore {
 
 // Labels one tracked run: fixation, but for the saccades that it is given in order.
-class Painter {
+class LabelWriter {
  public:
-  Painter(const Gaze& gaze, const TrackedRun& run, const MinDurations& minimum,
-          std::uint8_t* labels);
+  LabelWriter(const Gaze& gaze, const TrackedRun& run, const MinDurations& minimum,
+              std::uint8_t* labels);
 
   void saccade(Span span) {
     if (shorter(span, minimum_.saccade_s)) return;
@@ -41,16 +41,17 @@ class Painter {
 void require_valid(const MinDurations& minimum);
 
 // Labels what lies outside the runs as lost.
-void paint_loss(const Gaze& gaze, const std::vector<TrackedRun>& runs, std::uint8_t* labels);
+void label_loss(const Gaze& gaze, const std::vector<TrackedRun>& runs, std::uint8_t* labels);
 
-// Labels the whole recording. find(run, painter) reports the saccades of each tracked run.
+// Labels the whole recording. find(run, writer) reports the saccades of each tracked run.
 template <class Find>
-void paint(const Gaze& gaze, const std::vector<TrackedRun>& runs, const MinDurations& minimum,
-           Index cost_per_sample, std::uint8_t* labels, Find find) {
-  paint_loss(gaze, runs, labels);
+void write_labels(const Gaze& gaze, const std::vector<TrackedRun>& runs,
+                  const MinDurations& minimum, Index cost_per_sample, std::uint8_t* labels,
+                  Find find) {
+  label_loss(gaze, runs, labels);
   for_each_item(runs.size(), gaze.size * cost_per_sample, [&](std::size_t r) {
-    Painter painter(gaze, runs[r], minimum, labels);
-    find(runs[r], painter);
+    LabelWriter writer(gaze, runs[r], minimum, labels);
+    find(runs[r], writer);
   });
 }
 

@@ -125,8 +125,8 @@ void detect_by_speed(const Gaze& gaze, const SpeedThresholds& thresholds,
   require_valid(thresholds);
   require_valid(minimum);
   const SpeedPlanes planes(gaze, thresholds);
-  paint(gaze, planes.runs(), minimum, 1, labels, [&](Span run, Painter& painter) {
-    planes.for_each_saccade(run, [&](Span saccade) { painter.saccade(saccade); });
+  write_labels(gaze, planes.runs(), minimum, 1, labels, [&](Span run, LabelWriter& writer) {
+    planes.for_each_saccade(run, [&](Span saccade) { writer.saccade(saccade); });
   });
 }
 

@@ -115,7 +115,7 @@ Maxima strong_maxima(const Gaze& gaze, const std::vector<TrackedRun>& runs, Span
                      Index half, double alpha, double factor, double min_rise_deg_s) {
   const Index surround = std::max(steps_in(gaze, kSurroundSeconds), 2 * half);
   std::vector<Modulus> parts;
-  std::vector<std::pair<std::size_t, Index>> found;  // the part and the sample
+  std::vector<std::pair<std::size_t, Index>> peaks;  // the part and the sample
   std::vector<double> changes;
   double least = kInf, greatest = 0;
   auto run = std::partition_point(runs.begin(), runs.end(),
@@ -127,7 +127,7 @@ Maxima strong_maxima(const Gaze& gaze, const std::vector<TrackedRun>& runs, Span
       if (!modulus.is_maximum(i)) continue;
       least = std::min(least, modulus[i]);
       greatest = std::max(greatest, modulus[i]);
-      if (modulus[i] > min_rise_deg_s) found.emplace_back(parts.size() - 1, i);
+      if (modulus[i] > min_rise_deg_s) peaks.emplace_back(parts.size() - 1, i);
     }
     for (Index i = part.start + 2 * half; factor > 0 && i < part.stop; i += half) {
       const double change = std::abs(modulus[i] - modulus[i - 2 * half]);
@@ -137,7 +137,7 @@ Maxima strong_maxima(const Gaze& gaze, const std::vector<TrackedRun>& runs, Span
 
   const double rise = std::max(factor * noise_of(changes), min_rise_deg_s);
   Maxima strong;
-  for (const auto& [part, i] : found) {
+  for (const auto& [part, i] : peaks) {
     const double speed = parts[part][i];
     if (speed <= std::max(alpha * (greatest - least), rise)) continue;
     const double base = parts[part].base(i);
@@ -214,21 +214,22 @@ void detect_wavelet(const Gaze& gaze, const WaveletSettings& settings, const Min
   for (const Index half : halves) {
     // Saccades fill so much of a coarse level that its noise cannot be measured.
     const double factor = levels.empty() ? settings.factor : 0;
-    std::vector<Maxima> found(parts.size());
+    std::vector<Maxima> maxima_by_part(parts.size());
     for_each_item(parts.size(), 8 * gaze.size, [&](std::size_t p) {
-      found[p] = strong_maxima(gaze, runs, parts[p], half, settings.alpha, factor, min_rise_deg_s);
+      maxima_by_part[p] =
+          strong_maxima(gaze, runs, parts[p], half, settings.alpha, factor, min_rise_deg_s);
     });
     Maxima& level = levels.emplace_back();
-    for (const Maxima& some : found) level.insert(level.end(), some.begin(), some.end());
+    for (const Maxima& some : maxima_by_part) level.insert(level.end(), some.begin(), some.end());
   }
 
-  paint(gaze, runs, minimum, 1, labels, [&](Span run, Painter& painter) {
+  write_labels(gaze, runs, minimum, 1, labels, [&](Span run, LabelWriter& writer) {
     Index done = run.start;
     for (auto [coarse, last] = within(levels.back(), run); coarse != last; ++coarse) {
       const Maximum* peak = follow(&*coarse, levels, halves, run);
       if (peak == nullptr || peak->at < done) continue;
       const Span saccade = extent(gaze, run, *peak, halves.front());
-      painter.saccade({std::max(saccade.start, done), saccade.stop});
+      writer.saccade({std::max(saccade.start, done), saccade.stop});
       done = saccade.stop;
     }
   });

@@ -15,7 +15,7 @@ namespace gazecore {
 namespace {
 
 constexpr int kMaxTemporalLevels = 8, kMaxSpatialLevels = 16;
-constexpr double kFarthestPixel = 1e9;  // gaze beyond it is off the frame
+constexpr double kMaxPixel = 1e9;  // gaze beyond it is off the frame
 
 using Cell = std::pair<int, int>;  // row and column
 
@@ -48,9 +48,9 @@ struct Geometry {
 };
 
 // The frames of one block.
-class Film {
+class FrameSequence {
  public:
-  Film(const Gaze& gaze, Index block, double rate_hz)
+  FrameSequence(const Gaze& gaze, Index block, double rate_hz)
       : t_(gaze.t), span_(gaze.block(block)), rate_hz_(rate_hz) {
     for (Index i = span_.start + 1; i < span_.stop; ++i) {
       if (!(t_[i] > t_[i - 1])) throw_time_order(t_, i);
@@ -76,7 +76,7 @@ class Film {
 // The temporal transform of the touched cells in one group of frames.
 class Group {
  public:
-  Group(const Gaze& gaze, const Film& film, const Geometry& geometry)
+  Group(const Gaze& gaze, const FrameSequence& film, const Geometry& geometry)
       : gaze_(&gaze), film_(&film), geometry_(&geometry), size_(geometry.group_frames()) {}
 
   Index first = -1, frames = 0;  // no frames: there is no such group
@@ -110,9 +110,9 @@ class Group {
 
   // The same for a cell, if this group begins at that frame and touches it.
   const double* find(Index frame, Cell cell) const {
-    const auto found = std::lower_bound(cells.begin(), cells.end(), cell);
-    if (first != frame || found == cells.end() || *found != cell) return nullptr;
-    return coefficients(static_cast<std::size_t>(found - cells.begin()));
+    const auto match = std::lower_bound(cells.begin(), cells.end(), cell);
+    if (first != frame || match == cells.end() || *match != cell) return nullptr;
+    return coefficients(static_cast<std::size_t>(match - cells.begin()));
   }
 
  private:
@@ -123,7 +123,7 @@ class Group {
     for (; i < film_->samples().stop && film_->frame(i) < first + size_; ++i) {
       const double x = std::floor(gaze_->x[i] / geometry_->settings.pixel_deg);
       const double y = std::floor(gaze_->y[i] / geometry_->settings.pixel_deg);
-      if (!(std::abs(x) < kFarthestPixel && std::abs(y) < kFarthestPixel)) continue;
+      if (!(std::abs(x) < kMaxPixel && std::abs(y) < kMaxPixel)) continue;
       const Cell pixel{static_cast<int>(y), static_cast<int>(x)};
       const White white{
           {cell_of(pixel.first), cell_of(pixel.second)}, film_->frame(i) - first, pixel};
@@ -150,7 +150,7 @@ class Group {
   using White = std::tuple<Cell, Index, Cell>;  // the cell, frame and pixel
 
   const Gaze* gaze_;
-  const Film* film_;
+  const FrameSequence* film_;
   const Geometry* geometry_;
   Index size_;
   std::vector<White> white_;
@@ -159,40 +159,42 @@ class Group {
 
 // One cell's coefficients in a group and in its two neighbours, which may be null.
 struct Track {
-  const double *before, *own, *after;
+  const double *before, *current, *after;
 
   // 3. The modulus of the k-th of a level's `count` details if it is a maximum, or else 0.
   double maximum(Index count, Index k) const {
     const auto modulus = [&](const double* row, Index at) {
       return row != nullptr ? std::abs(row[count + at]) : 0;
     };
-    const double here = modulus(own, k);
-    const double left = k > 0 ? modulus(own, k - 1) : modulus(before, count - 1);
-    const double right = k + 1 < count ? modulus(own, k + 1) : modulus(after, 0);
+    const double here = modulus(current, k);
+    const double left = k > 0 ? modulus(current, k - 1) : modulus(before, count - 1);
+    const double right = k + 1 < count ? modulus(current, k + 1) : modulus(after, 0);
     return here >= std::max(left, right) && here > std::min(left, right) ? here : 0;
   }
 };
 
 // For each group that has samples, calls visit(cell, track) for its cells and then done(group).
 template <class Visit, class Done>
-void sweep(const Gaze& gaze, const Film& film, const Geometry& geometry, Visit visit, Done done) {
-  Group before(gaze, film, geometry), own = before, after = before;
+void sweep(const Gaze& gaze, const FrameSequence& film, const Geometry& geometry, Visit visit,
+           Done done) {
+  Group before(gaze, film, geometry), current = before, after = before;
   const Index size = geometry.group_frames();
-  for (Index i = own.load(film.samples().start); own.frames > 0;) {
+  for (Index i = current.load(film.samples().start); current.frames > 0;) {
     i = after.load(i);
-    for (std::size_t c = 0; c < own.cells.size(); ++c) {
-      const Cell cell = own.cells[c];
-      visit(cell, Track{before.find(own.first - size, cell), own.coefficients(c),
-                        after.find(own.first + size, cell)});
+    for (std::size_t c = 0; c < current.cells.size(); ++c) {
+      const Cell cell = current.cells[c];
+      visit(cell, Track{before.find(current.first - size, cell), current.coefficients(c),
+                        after.find(current.first + size, cell)});
     }
-    done(own);
-    std::swap(before, own);
-    std::swap(own, after);
+    done(current);
+    std::swap(before, current);
+    std::swap(current, after);
   }
 }
 
 // 4. The threshold of each level, from coarse to fine.
-std::vector<double> thresholds(const Gaze& gaze, const Film& film, const Geometry& geometry) {
+std::vector<double> thresholds(const Gaze& gaze, const FrameSequence& film,
+                               const Geometry& geometry) {
   const auto levels = static_cast<std::size_t>(geometry.temporal);
   std::vector<double> least(levels, kInf), limits(levels, 0);
   const auto visit = [&](Cell, const Track& track) {
@@ -214,13 +216,13 @@ std::vector<double> thresholds(const Gaze& gaze, const Film& film, const Geometr
 // 5 and 6. Writes the cell's value in each frame of the group.
 void reconstruct(const Track& track, const std::vector<double>& limits, FrameRule rule,
                  double* values) {
-  values[0] = track.own[0];
+  values[0] = track.current[0];
   Index count = 1;
   for (const double limit : limits) {
     for (Index k = count - 1; k >= 0; --k) {
       const bool is_step = track.maximum(count, k) > limit;
       const double low = is_step && rule == FrameRule::kErase ? 0 : values[k];
-      const double high = is_step == (rule == FrameRule::kKeep) ? track.own[count + k] : 0;
+      const double high = is_step == (rule == FrameRule::kKeep) ? track.current[count + k] : 0;
       values[2 * k] = (low + high) / 2;
       values[2 * k + 1] = (low - high) / 2;
     }
@@ -230,7 +232,8 @@ void reconstruct(const Track& track, const std::vector<double>& limits, FrameRul
 
 // Calls visit(frame, cells) for each frame that is left with positive cells, in raster order.
 template <class Visit>
-void for_each_lit_frame(const Gaze& gaze, const Film& film, const Geometry& geometry, Visit visit) {
+void for_each_lit_frame(const Gaze& gaze, const FrameSequence& film, const Geometry& geometry,
+                        Visit visit) {
   const std::vector<double> limits = thresholds(gaze, film, geometry);
   std::vector<std::vector<Cell>> lit(static_cast<std::size_t>(geometry.group_frames()));
   std::vector<double> values(lit.size());
@@ -285,7 +288,7 @@ std::vector<FrameRegion> frame_regions(const Gaze& gaze, const FrameSettings& se
   const Geometry geometry(settings);
   std::vector<FrameRegion> regions;
   for (Index b = 0; b < gaze.block_count; ++b) {
-    const Film film(gaze, b, settings.frame_rate_hz);
+    const FrameSequence film(gaze, b, settings.frame_rate_hz);
     for_each_lit_frame(gaze, film, geometry, [&](Index frame, const std::vector<Cell>& cells) {
       group_cells(cells, geometry, b, frame, regions);
     });
@@ -297,7 +300,7 @@ void detect_wavelet_frames(const Gaze& gaze, const FrameSettings& settings, std:
   const Geometry geometry(settings);
   std::fill_n(labels, gaze.size, kSaccade);
   for_each_item(static_cast<std::size_t>(gaze.block_count), 64 * gaze.size, [&](std::size_t b) {
-    const Film film(gaze, static_cast<Index>(b), settings.frame_rate_hz);
+    const FrameSequence film(gaze, static_cast<Index>(b), settings.frame_rate_hz);
     Index i = film.samples().start;
     for_each_lit_frame(gaze, film, geometry, [&](Index frame, const std::vector<Cell>&) {
       for (; i < film.samples().stop && film.frame(i) <= frame; ++i) {
@@ -305,7 +308,7 @@ void detect_wavelet_frames(const Gaze& gaze, const FrameSettings& settings, std:
       }
     });
   });
-  paint_loss(gaze, tracked_runs(gaze), labels);
+  label_loss(gaze, tracked_runs(gaze), labels);
 }
 
 }  // namespace gazecore

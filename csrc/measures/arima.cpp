@@ -9,7 +9,7 @@
 namespace gazecore {
 namespace {
 
-constexpr int kMostTerms = 2 * kMaxArmaOrder;
+constexpr int kMaxTerms = 2 * kMaxArmaOrder;
 constexpr Index kValuesPerOrder = 10;
 
 // Whether the roots of 1 - sign (c[0] z + c[1] z^2 + ...) lie outside the unit circle: they do if
@@ -26,8 +26,8 @@ bool is_stable(std::array<double, kMaxArmaOrder> c, int order, double sign) {
 
 // J'J (its lower triangle) and J'e, where J holds the derivatives of -e by ar and then by ma.
 struct Normal {
-  double matrix[kMostTerms][kMostTerms] = {};
-  double gradient[kMostTerms] = {};
+  double matrix[kMaxTerms][kMaxTerms] = {};
+  double gradient[kMaxTerms] = {};
 };
 
 // A series with its mean removed. The first `given` values are not predicted, whatever the order,
@@ -38,7 +38,7 @@ class Series {
       : w_(std::move(values)),
         given_(given),
         size_(static_cast<Index>(w_.size())),
-        work_((kMostTerms + 1) * (w_.size() + kMaxArmaOrder)) {}
+        work_((kMaxTerms + 1) * (w_.size() + kMaxArmaOrder)) {}
 
   double predicted() const { return static_cast<double>(size_ - given_); }
 
@@ -91,7 +91,7 @@ class Series {
     const double* e = row(0);
     Normal normal;
     for (Index t = given_; t < size_; ++t) {
-      double slope[kMostTerms];
+      double slope[kMaxTerms];
       for (int a = 0; a < terms; ++a) {
         double* past = row(1 + a) + t;
         slope[a] = a < model.p ? w_.data()[t - 1 - a] : e[t - 1 - (a - model.p)];

@@ -129,13 +129,14 @@ class Search {
     cells_[c].children = {first, static_cast<Index>(cells_.size())};
   }
 
-  // Counts a cell as within or in doubt, after cutting it down to the size of the one judged.
+  // Counts a cell as within or in doubt, after splitting it down to the size of the one in
+  // question.
   void sort_out(const Cell& other, Bounds& bounds) const {
-    const Cell& own = *bounds.cell;
-    if (own.box.nearest(other.box) >= limit_) return;
-    if (own.box.farthest(other.box) < limit_) {
+    const Cell& judged = *bounds.cell;
+    if (judged.box.nearest(other.box) >= limit_) return;
+    if (judged.box.farthest(other.box) < limit_) {
       bounds.sure += other.weight;
-    } else if (other.children.size() > 0 && 2 * other.box.size() > own.box.size()) {
+    } else if (other.children.size() > 0 && 2 * other.box.size() > judged.box.size()) {
       for (Index c = other.children.start; c < other.children.stop; ++c) {
         sort_out(cells_.data()[c], bounds);
       }
@@ -162,7 +163,7 @@ class Search {
   // The density at each point of a cell that is not cut. Points in one spot count as one.
   void count(const Bounds& bounds) {
     const auto distinct = [](const Cell& c) { return c.box.size() == 0 ? 1 : c.points.size(); };
-    const Cell& own = *bounds.cell;
+    const Cell& judged = *bounds.cell;
     Index most = 0, n = 0;
     for (const Cell* other : bounds.in_doubt) most += distinct(*other);
     near_.resize(std::max(near_.size(), 3 * static_cast<std::size_t>(most)));
@@ -177,12 +178,13 @@ class Search {
     }
     // Point by point, less is in doubt than cell by cell.
     const simd::Sifted sifted = simd::kernels().sift_points(
-        x, y, weight, n, {own.box.left, own.box.right, own.box.top, own.box.bottom}, limit_);
+        x, y, weight, n, {judged.box.left, judged.box.right, judged.box.top, judged.box.bottom},
+        limit_);
     const double sure = bounds.sure + sifted.sure;
     if (sure + sifted.doubtful < best_) return;
     const auto within = simd::kernels().weight_within;
-    const Index step = own.points.size() / distinct(own);
-    for (Index i = own.points.start; i < own.points.stop; i += step) {
+    const Index step = judged.points.size() / distinct(judged);
+    for (Index i = judged.points.start; i < judged.points.stop; i += step) {
       offer({i, i + step}, sure + within(x, y, weight, sifted.count, at(i)->x, at(i)->y, limit_));
     }
   }

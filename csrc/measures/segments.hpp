@@ -12,16 +12,16 @@ namespace gazecore {
 
 // The runs of tracked samples that are labelled kFixation.
 inline std::vector<TrackedRun> fixation_runs(const Gaze& gaze, const std::uint8_t* labels) {
-  std::vector<TrackedRun> found;
+  std::vector<TrackedRun> runs;
   for (const TrackedRun& run : tracked_runs(gaze)) {
     const std::uint8_t *stop = labels + run.start, *end = labels + run.stop;
     for (auto* start = std::find(stop, end, kFixation); start != end;
          start = std::find(stop, end, kFixation)) {
       stop = std::find_if(start, end, [](std::uint8_t label) { return label != kFixation; });
-      found.push_back({{start - labels, stop - labels}, run.block});
+      runs.push_back({{start - labels, stop - labels}, run.block});
     }
   }
-  return found;
+  return runs;
 }
 
 inline double duration_of(const Gaze& gaze, const TrackedRun& run) {

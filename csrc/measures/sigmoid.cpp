@@ -13,7 +13,7 @@ namespace {
 using simd::NormalEquations;
 
 constexpr double kHalfRise = 3.8918202981106265;  // ln(49): the curve is at 98 % this many b on
-constexpr int kMostIterations = 100;
+constexpr int kMaxIterations = 100;
 
 struct Parameters {
   double a, t0, b;
@@ -56,7 +56,7 @@ Solution descend(const Curve& curve, Parameters p, bool damped) {
   NormalEquations here = curve.system(p);
   double damping = 0;
   int iteration = 0;
-  while (++iteration < kMostIterations && damping < 1e8) {
+  while (++iteration < kMaxIterations && damping < 1e8) {
     Parameters step = solve(here, 0);
     const double gain = step.a * here.ar + step.t0 * here.tr + step.b * here.br;
     if (gain <= tolerance * here.rr + 1e-26 && std::abs(step.b) < 0.01 * p.b) {
@@ -101,10 +101,10 @@ Solution search_grid(const Curve& curve) {
   for (int i = 0; i < 8; ++i) {
     for (int j = 0; j < 8; ++j) {
       for (int k = 1; k < 8; ++k) {
-        const Solution found = descend(curve, {0.9 + 0.025 * i, j / 4.0, k / 8.0}, false);
+        const Solution solution = descend(curve, {0.9 + 0.025 * i, j / 4.0, k / 8.0}, false);
         const bool better =
-            found.settled == best.settled ? found.squares < best.squares : found.settled;
-        if (better) best = found;
+            solution.settled == best.settled ? solution.squares < best.squares : solution.settled;
+        if (better) best = solution;
       }
     }
   }
@@ -163,17 +163,17 @@ SigmoidFit fit_sigmoid(const double* t, const double* angle, Index size, FitStar
     angles[i] *= per_degree;
   }
   const Curve curve{times.data(), angles.data(), count};
-  const Solution found =
+  const Solution solution =
       start == FitStart::kGrid ? search_grid(curve) : descend(curve, estimate(curve), true);
 
-  fit.a = found.p.a * height;
-  fit.t0 = origin + found.p.t0 * span;
-  fit.b = found.p.b * span;
-  fit.rsd = std::abs(height) * std::sqrt(found.squares / static_cast<double>(count - 2));
-  fit.iterations = found.iterations;
-  fit.status = !resolves(curve, found.p) ? FitStatus::kUnresolved
-               : found.settled           ? FitStatus::kConverged
-                                         : FitStatus::kDiverged;
+  fit.a = solution.p.a * height;
+  fit.t0 = origin + solution.p.t0 * span;
+  fit.b = solution.p.b * span;
+  fit.rsd = std::abs(height) * std::sqrt(solution.squares / static_cast<double>(count - 2));
+  fit.iterations = solution.iterations;
+  fit.status = !resolves(curve, solution.p) ? FitStatus::kUnresolved
+               : solution.settled           ? FitStatus::kConverged
+                                            : FitStatus::kDiverged;
   return fit;
 }
 

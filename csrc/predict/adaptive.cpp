@@ -16,12 +16,12 @@ constexpr const float *kSecondLayer = kPrior + Index{kInputs} * kHidden,
                       *kFirstHead = kSecondLayer + Index{kHidden} * kHidden;
 
 // Chosen on the training splits.
-constexpr Schooling kSchoolings[] = {{0.2F, 40, 3e-5F}, {4, 15, 1e-4F}, {4, 20, 3e-4F}};
-static_assert(kTerms == kArrows + 2);
-constexpr double kLessonSeconds = 0.004;
-constexpr float kFarthestDegrees = 90;
+constexpr LearnerParams kLearnerParams[] = {{0.2F, 40, 3e-5F}, {4, 15, 1e-4F}, {4, 20, 3e-4F}};
+static_assert(kTerms == kBasisVectors + 2);
+constexpr double kUpdateSeconds = 0.004;
+constexpr float kMaxDegrees = 90;
 
-// The last unit of a layer is its constant.
+// The last unit of a layer is fixed at 1, as the bias of the next.
 void layer(const float* in, int count, const float* weights, float* out) {
   GAZECORE_KERNEL(dense)(in, count, weights, kHidden, out);
   for (int j = 0; j < kHidden; ++j) out[j] = std::max(out[j], 0.0F);
@@ -35,8 +35,8 @@ Adaptive::Adaptive(double period_s, double horizon_s, double adaptation)
   const double ticks = horizon_s / period_s;
   ticks_ahead_ = static_cast<std::uint32_t>(std::max(std::ceil(ticks - 1e-3), 1.0));
   late_ = static_cast<float>(ticks_ahead_ - ticks);
-  spacing_ = std::max(static_cast<std::uint32_t>(cells_in(kLessonSeconds, period_s, 1)),
-                      ticks_ahead_ / kWaiting + 1);
+  spacing_ = std::max(static_cast<std::uint32_t>(bins_in(kUpdateSeconds, period_s, 1)),
+                      ticks_ahead_ / kMaxPending + 1);
 }
 
 Adaptive::Blend Adaptive::blend_of(double horizon_s) {
@@ -49,49 +49,49 @@ Adaptive::Blend Adaptive::blend_of(double horizon_s) {
 
 void Adaptive::restart() {
   motion_.restart();
-  waiting_count_ = 0;
+  pending_count_ = 0;
   drop_saccade();
 }
 
 void Adaptive::reset() {
   restart();
   motion_.reset();
-  since_lesson_ = 0;
-  for (Learner& learner : learners) learner.settle();
+  since_update_ = 0;
+  for (Learner& learner : learners) learner.clear_gradient();
 }
 
 void Adaptive::add(double x, double y) {
   before_ = motion_.now();
   motion_.add(x, y);
   ++tick_;
-  since_lesson_ = std::min(since_lesson_ + 1, spacing_);
-  if (waiting_count_ == 0 || tick_ - waiting_[waiting_count_ - 1].tick < ticks_ahead_) return;
-  const Lesson& lesson = waiting_[--waiting_count_];
+  since_update_ = std::min(since_update_ + 1, spacing_);
+  if (pending_count_ == 0 || tick_ - pending_[pending_count_ - 1].tick < ticks_ahead_) return;
+  const PendingPrediction& pending = pending_[--pending_count_];
   const Fixed now = motion_.now();
-  learn(lesson, blend_, to_float(now - lesson.from) - to_float(now - before_) * late_);
+  learn(pending, blend_, to_float(now - pending.from) - to_float(now - before_) * late_);
 }
 
-Vec2f Adaptive::look() {
-  motion_.describe(description_);
+Vec2f Adaptive::predict() {
+  motion_.describe(features_);
   std::array<float, kHidden> first;  // NOLINT(*-member-init)
-  layer(description_.inputs.data(), kInputs, kPrior, first.data());
+  layer(features_.inputs.data(), kInputs, kPrior, first.data());
   layer(first.data(), kHidden, kSecondLayer, hidden_.data());
-  const Lesson lesson = consult(blend_);
-  if (rate_ > 0 && since_lesson_ == spacing_) {
-    waiting_.advance() = lesson;
-    ++waiting_count_;
-    since_lesson_ = 0;
+  const PendingPrediction pending = run_prior(blend_);
+  if (rate_ > 0 && since_update_ == spacing_) {
+    pending_.advance() = pending;
+    ++pending_count_;
+    since_update_ = 0;
   }
-  return corrected(lesson, blend_);
+  return corrected(pending, blend_);
 }
 
 Vec2f Adaptive::at_horizon(double horizon_s) const {
   const Blend blend = blend_of(horizon_s);
-  return corrected(consult(blend), blend);
+  return corrected(run_prior(blend), blend);
 }
 
-Adaptive::Lesson Adaptive::consult(Blend blend) const {
-  Lesson lesson{{}, motion_.now(), tick_, motion_.fast()};
+Adaptive::PendingPrediction Adaptive::run_prior(Blend blend) const {
+  PendingPrediction pending{{}, motion_.now(), tick_, motion_.fast()};
   Weights prior{};
   for (int head = std::max(blend.knot - 1, 0); head <= blend.knot; ++head) {
     const float part = head == blend.knot ? blend.part : 1 - blend.part;
@@ -101,78 +101,78 @@ Adaptive::Lesson Adaptive::consult(Blend blend) const {
     GAZECORE_KERNEL(dense)(hidden_.data(), kHidden, weights, kOutputs, out.data());
     for (std::size_t k = 0; k < kTerms; ++k) prior[k] += part * out[k];
   }
-  lesson.error_level = prior[kArrows];
-  Terms& terms = lesson.terms;
-  for (std::size_t k = 0; k < kArrows; ++k) {
-    terms.x[k] = description_.arrows[k].x;
-    terms.y[k] = description_.arrows[k].y;
+  pending.log_error = prior[kBasisVectors];
+  Terms& terms = pending.terms;
+  for (std::size_t k = 0; k < kBasisVectors; ++k) {
+    terms.x[k] = features_.basis[k].x;
+    terms.y[k] = features_.basis[k].y;
   }
   const Vec2f mixed = terms.mix(prior);
-  terms.y[kArrows + 1] = terms.x[kArrows] = mixed.x;
-  terms.y[kArrows] = mixed.y;
-  terms.x[kArrows + 1] = -mixed.y;
+  terms.y[kBasisVectors + 1] = terms.x[kBasisVectors] = mixed.x;
+  terms.y[kBasisVectors] = mixed.y;
+  terms.x[kBasisVectors + 1] = -mixed.y;
   // Short of the first knot, corrections shrink with the horizon as the prior does.
-  for (std::size_t k = 0; blend.knot == 0 && k < kArrows; ++k) {
+  for (std::size_t k = 0; blend.knot == 0 && k < kBasisVectors; ++k) {
     terms.x[k] *= blend.part;
     terms.y[k] *= blend.part;
   }
-  return lesson;
+  return pending;
 }
 
-Vec2f Adaptive::corrected(const Lesson& lesson, Blend blend) const {
-  const auto& heads = corrections[lesson.fast ? 1 : 0];
+Vec2f Adaptive::corrected(const PendingPrediction& pending, Blend blend) const {
+  const auto& heads = corrections[pending.fast ? 1 : 0];
   const Weights &near = heads[static_cast<std::size_t>(std::max(blend.knot - 1, 0))],
                 &far = heads[static_cast<std::size_t>(blend.knot)];
-  Weights own{};
+  Weights correction{};
   for (std::size_t k = 0; k < kTerms; ++k)
-    own[k] = (1 - blend.part) * near[k] + blend.part * far[k];
-  own[kArrows] += 1;
-  const Vec2f arrow = lesson.terms.mix(own);
-  const float square = arrow.squared_length();
-  return square > kFarthestDegrees * kFarthestDegrees
-             ? arrow * (kFarthestDegrees / std::sqrt(square))
-             : arrow;
+    correction[k] = (1 - blend.part) * near[k] + blend.part * far[k];
+  correction[kBasisVectors] += 1;
+  const Vec2f displacement = pending.terms.mix(correction);
+  const float square = displacement.squared_length();
+  return square > kMaxDegrees * kMaxDegrees ? displacement * (kMaxDegrees / std::sqrt(square))
+                                            : displacement;
 }
 
-void Adaptive::learn(const Lesson& lesson, Blend blend, Vec2f moved) {
-  const std::size_t regime = lesson.fast ? 1 : 0, which = blend.knot == kLandingHead ? 2 : regime;
-  Schooling schooling = kSchoolings[which];
-  schooling.caution /= rate_;
-  schooling.forgotten *= std::max(rate_, 1.0F);
+void Adaptive::learn(const PendingPrediction& pending, Blend blend, Vec2f moved) {
+  const std::size_t regime = pending.fast ? 1 : 0, which = blend.knot == kLandingHead ? 2 : regime;
+  LearnerParams params = kLearnerParams[which];
+  params.ridge /= rate_;
+  params.forgetting_rate *= std::max(rate_, 1.0F);
   const Weights change =
-      learners[which].learn(lesson.terms, moved - corrected(lesson, blend), schooling);
+      learners[which].learn(pending.terms, moved - corrected(pending, blend), params);
   for (int head = blend.part < 1 ? std::max(blend.knot - 1, 0) : blend.knot; head <= blend.knot;
        ++head) {
-    Weights& own = corrections[regime][static_cast<std::size_t>(head)];
+    Weights& correction = corrections[regime][static_cast<std::size_t>(head)];
     for (std::size_t k = 0; k < kTerms; ++k)
-      own[k] = std::clamp(own[k] + change[k], -Learner::kLargestWeight, Learner::kLargestWeight);
+      correction[k] =
+          std::clamp(correction[k] + change[k], -Learner::kMaxWeight, Learner::kMaxWeight);
   }
 }
 
 Adaptive::Landing Adaptive::landing() {
-  const Lesson lesson = consult({kLandingHead, 1});
-  const bool learns = rate_ > 0 && lesson.fast && flown_ < kFlown;
-  if (learns && (flown_ == 0 || tick_ - flight_[flown_ - 1].tick >= spacing_))
-    flight_[flown_++] = lesson;
-  return {corrected(lesson, {kLandingHead, 1}), stated_error(lesson)};
+  const PendingPrediction pending = run_prior({kLandingHead, 1});
+  const bool learns = rate_ > 0 && pending.fast && in_flight_count_ < kMaxInFlight;
+  if (learns && (in_flight_count_ == 0 || tick_ - flight_[in_flight_count_ - 1].tick >= spacing_))
+    flight_[in_flight_count_++] = pending;
+  return {corrected(pending, {kLandingHead, 1}), stated_error(pending)};
 }
 
-float Adaptive::stated_error(const Lesson& lesson) const {
-  constexpr float kUnitsPerDoubling = 177.4457F;  // of fixed_point_exp
-  const float level = std::clamp(lesson.error_level + error_bias, -8.0F, 6.0F);
-  return fixed_point_exp(static_cast<int>(level * kUnitsPerDoubling));
+float Adaptive::stated_error(const PendingPrediction& pending) const {
+  constexpr float kUnitsPerLog2 = 177.4457F;  // of fixed_point_exp
+  const float level = std::clamp(pending.log_error + error_bias, -8.0F, 6.0F);
+  return fixed_point_exp(static_cast<int>(level * kUnitsPerLog2));
 }
 
 void Adaptive::landed() {
   const auto moved = [&](std::size_t k) { return to_float(motion_.now() - flight_[k].from); };
-  float surprises = 0;  // all are counted before any is learned from
-  for (std::size_t k = 0; k < flown_; ++k) {
+  float excess = 0;  // all are counted before any is learned from
+  for (std::size_t k = 0; k < in_flight_count_; ++k) {
     const float error = (moved(k) - corrected(flight_[k], {kLandingHead, 1})).length();
-    surprises += error > stated_error(flight_[k]) ? 1.0F : -1.0F;
+    excess += error > stated_error(flight_[k]) ? 1.0F : -1.0F;
   }
-  error_bias = std::clamp(error_bias + 0.015F * std::min(rate_, 4.0F) * surprises,
-                          -Learner::kLargestWeight, Learner::kLargestWeight);
-  for (std::size_t k = 0; k < flown_; ++k) learn(flight_[k], {kLandingHead, 1}, moved(k));
+  error_bias = std::clamp(error_bias + 0.015F * std::min(rate_, 4.0F) * excess,
+                          -Learner::kMaxWeight, Learner::kMaxWeight);
+  for (std::size_t k = 0; k < in_flight_count_; ++k) learn(flight_[k], {kLandingHead, 1}, moved(k));
   drop_saccade();
 }
 

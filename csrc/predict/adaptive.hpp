@@ -1,5 +1,6 @@
-// The default predictor. A small network, the shipped prior, says how to mix the arrows of recent
-// motion; a correction to that mix is learned from each observer.
+// The default predictor. A prediction is a weighted sum of basis vectors, which describe recent
+// motion (see motion.hpp). A small shipped network, the prior, gives the weights, and a correction
+// to them is learned online from each observer.
 #pragma once
 
 #include "predict/learner.hpp"
@@ -11,7 +12,7 @@ namespace gazecore::predict {
 constexpr int kKnots = 7, kLandingHead = kKnots, kHeads = kKnots + 1;
 constexpr float kKnotMs[kKnots] = {4, 10, 20, 30, 45, 65, 100};
 
-// A head's outputs are a weight for each arrow and, for the landing point, the doublings of its
+// A head's outputs are a weight for each basis vector and, for the landing point, log2 of its
 // median error.
 constexpr int kHidden = 64, kOutputs = 16;
 constexpr int kPriorFloats = kInputs * kHidden + kHidden * kHidden + kHeads * kHidden * kOutputs;
@@ -21,12 +22,12 @@ class Adaptive {
   Adaptive(double period_s, double horizon_s, double adaptation);
 
   void restart();
-  // Also forgets the noise and the scan path; all but what is learned.
+  // Clears motion history and noise estimates; keeps the learned weights.
   void reset();
-  // Learns from a finite position. Call look() before asking anything about it.
+  // Learns from a finite position. Call predict() before asking anything about it.
   void add(double x, double y);
   // Returns how far gaze will move within the horizon.
-  Vec2f look();
+  Vec2f predict();
   Vec2f at_horizon(double horizon_s) const;
 
   struct Landing {
@@ -36,35 +37,36 @@ class Adaptive {
   // For a saccade in flight. It is learned from when the eye has landed, unless it is dropped.
   Landing landing();
   void landed();
-  void drop_saccade() { flown_ = 0; }
+  void drop_saccade() { in_flight_count_ = 0; }
 
-  // What is learned. The terms are the arrows, the prior's prediction, and that turned sideways.
+  // What is learned. The terms are the basis vectors, the prior's prediction, and that rotated by
+  // 90 degrees.
   std::array<std::array<Weights, kHeads>, 2> corrections{};  // in slow and in fast movement
   std::array<Learner, 3> learners{};                         // of those two, and of landing
-  float error_bias = 0;  // doublings that bring the stated error to this observer's median
+  float error_bias = 0;  // added to log2 of the stated error, to bring it to this observer's median
 
  private:
-  // Between the knot before `knot`, or the present, and that knot.
+  // A horizon that lies `part` of the way to `knot` from the knot before it, or from zero.
   struct Blend {
     int knot = 0;
     float part = 0;
   };
-  struct Lesson {
+  struct PendingPrediction {
     Terms terms;
     Fixed from;
     std::uint32_t tick = 0;
     bool fast = false;
-    float error_level = 0;  // of the landing point, in doublings
+    float log_error = 0;  // log2 of the landing error
   };
 
   static Blend blend_of(double horizon_s);
-  Lesson consult(Blend blend) const;
-  Vec2f corrected(const Lesson& lesson, Blend blend) const;
-  float stated_error(const Lesson& lesson) const;
-  void learn(const Lesson& lesson, Blend blend, Vec2f moved);
+  PendingPrediction run_prior(Blend blend) const;
+  Vec2f corrected(const PendingPrediction& pending, Blend blend) const;
+  float stated_error(const PendingPrediction& pending) const;
+  void learn(const PendingPrediction& pending, Blend blend, Vec2f moved);
 
   Motion motion_;
-  Description description_{};
+  MotionFeatures features_{};
   std::array<float, kHidden> hidden_{};
 
   Blend blend_;
@@ -72,12 +74,12 @@ class Adaptive {
   std::uint32_t ticks_ahead_, spacing_, tick_ = 0;
   Fixed before_;  // the position a tick ago
 
-  static constexpr int kWaiting = 32, kFlown = 16;
-  Ring<Lesson, kWaiting> waiting_;
-  int waiting_count_ = 0;
-  std::uint32_t since_lesson_ = 0;
-  std::array<Lesson, kFlown> flight_{};
-  std::size_t flown_ = 0;
+  static constexpr int kMaxPending = 32, kMaxInFlight = 16;
+  Ring<PendingPrediction, kMaxPending> pending_;
+  int pending_count_ = 0;
+  std::uint32_t since_update_ = 0;
+  std::array<PendingPrediction, kMaxInFlight> flight_{};
+  std::size_t in_flight_count_ = 0;
 };
 
 }  // namespace gazecore::predict

@@ -11,7 +11,7 @@ namespace gazecore::predict {
 class Linear {
  public:
   explicit Linear(double period_s)
-      : period_s_(period_s), window_(static_cast<int>(cells_in(0.008, period_s, 1))) {}
+      : period_s_(period_s), window_(static_cast<int>(bins_in(0.008, period_s, 1))) {}
 
   void restart() { known_ = 0; }
   void add(double x, double y) {
@@ -36,7 +36,7 @@ class Kalman {
  public:
   // The density of that acceleration over the variance of a sample, in 1/s^3. It gave the least
   // mean error 20 ms ahead on GazeCom's training split.
-  static constexpr double kRestlessness = 1e8;
+  static constexpr double kProcessNoiseRatio = 1e8;
 
   explicit Kalman(double period_s) : dt_(period_s) {}
 
@@ -49,7 +49,7 @@ class Kalman {
       pv_ = vv_ = 0;
       started_ = true;
     }
-    const double q = kRestlessness * dt_;
+    const double q = kProcessNoiseRatio * dt_;
     pp_ += dt_ * (2 * pv_ + dt_ * (vv_ + q / 3));
     pv_ += dt_ * (vv_ + q / 2);
     vv_ += q;

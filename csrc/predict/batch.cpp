@@ -9,19 +9,19 @@ namespace gazecore {
 void predict_ns(const double* x, const double* y, const std::uint8_t* saccade, Index size,
                 int history, int steps, double alpha, double* out_x, double* out_y) {
   using predict::History;
-  if (history < 2 || history > History::kLongest)
+  if (history < 2 || history > History::kMaxLength)
     throw Error("history must be 2 to 256 samples, got " + std::to_string(history));
-  if (steps < 1 || steps > History::kFarthest)
+  if (steps < 1 || steps > History::kMaxStepsAhead)
     throw Error("steps must be 1 to 256, got " + std::to_string(steps));
   require_not_negative("alpha", alpha);
-  History own(history, steps, alpha);
+  History predictor(history, steps, alpha);
   for (Index i = 0; i < size; ++i) {
     if (std::isfinite(x[i]) && std::isfinite(y[i]) && (saccade == nullptr || saccade[i] == 0)) {
-      const Vec2d shift = own.add(x[i], y[i]);
+      const Vec2d shift = predictor.add(x[i], y[i]);
       out_x[i] = x[i] + shift.x;
       out_y[i] = y[i] + shift.y;
     } else {
-      own.mask();
+      predictor.mask();
       out_x[i] = out_y[i] = kNaN;
     }
   }

@@ -17,8 +17,8 @@ inline void descend(const simd::Offsets& p, const simd::Products& of, double err
                          (effect_x * effect_x + effect_y * effect_y);
   // A history that is rounding noise would ask for a step beyond all sense.
   const double step_x = epsilon * error_x, step_y = epsilon * error_y;
-  constexpr double kLongestStep = 1e6;
-  if (!(epsilon * (step_x * effect_x + step_y * effect_y) < kLongestStep * kLongestStep)) return;
+  constexpr double kMaxStep = 1e6;
+  if (!(epsilon * (step_x * effect_x + step_y * effect_y) < kMaxStep * kMaxStep)) return;
   GAZECORE_KERNEL(add_offsets)(p, step_x, step_y, w);
 }
 

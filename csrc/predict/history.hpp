@@ -10,7 +10,7 @@ namespace gazecore::predict {
 
 class History {
  public:
-  static constexpr int kLongest = 256, kFarthest = 256;
+  static constexpr int kMaxLength = 256, kMaxStepsAhead = 256;
   static constexpr double kAlpha = 0.001;
 
   // Predicts `steps` samples ahead from the last `length`. The paper's `steps` is 1.
@@ -24,10 +24,10 @@ class History {
   int length() const { return length_; }
   int steps() const { return steps_; }
 
-  std::array<double, kLongest - 1> weights{};  // the paper's A
+  std::array<double, kMaxLength - 1> weights{};  // the paper's A
 
  private:
-  static constexpr int kRoom = kLongest + kFarthest + 64;
+  static constexpr int kRoom = kMaxLength + kMaxStepsAhead + 64;
 
   simd::Offsets offsets(int age) const;
 

@@ -37,7 +37,7 @@ void add_curvature(const float* x, const float* y, float weight, float kept,
   using Floats = Pack<float, kEach>;
   for (Index i = 0; i < 16; ++i) {
     for (Index j = 0; j < 16; j += kEach) {
-      // The constant keeps a cell that nothing adds to from fading into denormal numbers.
+      // The constant keeps an element that nothing adds to from fading into denormal numbers.
       const Floats added =
           load<Floats>(x + j) * (weight * x[i]) + load<Floats>(y + j) * (weight * y[i]) + 1e-20F;
       store(load<Floats>(matrix + 16 * i + j) * kept + added, matrix + 16 * i + j);
@@ -76,8 +76,9 @@ Products offset_products(const Offsets& p, const double* w) {
 }
 
 void add_offsets(const Offsets& p, double x, double y, double* __restrict w) {
-  const Offsets own = p;
-  for (Index i = 0; i < own.count; ++i) w[i] += (own.x[i] - own.x0) * x + (own.y[i] - own.y0) * y;
+  const Offsets rows = p;
+  for (Index i = 0; i < rows.count; ++i)
+    w[i] += (rows.x[i] - rows.x0) * x + (rows.y[i] - rows.y0) * y;
 }
 
 }  // namespace gazecore::simd::GAZECORE_TARGET

@@ -12,33 +12,33 @@ Vec2f Terms::mix(const Weights& weights) const {
   return sum;
 }
 
-Weights Learner::learn(const Terms& terms, Vec2f error, const Schooling& schooling) {
+Weights Learner::learn(const Terms& terms, Vec2f error, const LearnerParams& params) {
   float squares = 1e-8F;
   for (std::size_t k = 0; k < kTerms; ++k)
     squares += Vec2f{terms.x[k], terms.y[k]}.squared_length();
-  // Dividing by the miss makes it the distance that counts and not its square, so that a saccade
-  // that nothing foretold weighs no more than any other lesson.
-  const float weight = 1 / ((std::sqrt(squares) + schooling.size_deg) *
+  // Iteratively reweighted least squares: dividing by the error minimises the distance and not its
+  // square, so an unforeseen saccade weighs no more than any other example.
+  const float weight = 1 / ((std::sqrt(squares) + params.size_deg) *
                             std::sqrt(error.squared_length() + 1e-4F * squares));
   for (std::size_t k = 0; k < kTerms; ++k) {
-    const float slope = slope_[k] + weight * error.dot({terms.x[k], terms.y[k]});
-    slope_[k] =
-        std::abs(slope) < 1e-9F ? 0 : std::clamp(slope, -kLargestCurvature, kLargestCurvature);
+    const float gradient = gradient_[k] + weight * error.dot({terms.x[k], terms.y[k]});
+    gradient_[k] =
+        std::abs(gradient) < 1e-9F ? 0 : std::clamp(gradient, -kMaxCurvature, kMaxCurvature);
   }
   static_assert(sizeof curvature == sizeof(float) * kTerms * kTerms && kTerms == 16);
-  // In a plane, a distance curves half as much as that weight would have it.
+  // Averaged over directions in a plane, the Hessian of a distance is half of that weight.
   GAZECORE_KERNEL(add_curvature)
-  (terms.x.data(), terms.y.data(), weight / 2, 1 - schooling.forgotten,
+  (terms.x.data(), terms.y.data(), weight / 2, 1 - params.forgetting_rate,
    reinterpret_cast<float*>(&curvature));
 
-  Weights change{}, inverse{}, slope = slope_;
+  Weights change{}, inverse{}, gradient = gradient_;
   for (std::size_t k = 0; k < kTerms; ++k)
-    inverse[k] = 1 / (std::abs(curvature[k][k]) + schooling.caution);
+    inverse[k] = 1 / (std::abs(curvature[k][k]) + params.ridge);
   for (std::size_t k = 0; k < kTerms; ++k) {
-    const float step = change[k] = std::clamp(slope[k] * inverse[k], -1.0F, 1.0F);
-    for (std::size_t j = 0; j < kTerms; ++j) slope[j] -= step * curvature[k][j];
+    const float step = change[k] = std::clamp(gradient[k] * inverse[k], -1.0F, 1.0F);
+    for (std::size_t j = 0; j < kTerms; ++j) gradient[j] -= step * curvature[k][j];
   }
-  for (std::size_t k = 0; k < kTerms; ++k) slope_[k] = slope[k] - change[k] * schooling.caution;
+  for (std::size_t k = 0; k < kTerms; ++k) gradient_[k] = gradient[k] - change[k] * params.ridge;
   return change;
 }
 

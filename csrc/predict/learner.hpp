@@ -1,8 +1,9 @@
-// Fits the weights of a mix of arrows to the least mean distance, a lesson at a time.
+// Online regression of a displacement on basis vectors, minimising the mean Euclidean error.
 //
-// The arrows of recent motion are much alike, so plain gradient steps would crawl. This is Newton's
-// method instead: it sums the curvature of the lessons, and after each takes a sweep of coordinate
-// descent. Unlike recursive least squares it inverts nothing, and so cannot wind up.
+// The basis vectors are strongly correlated, so plain gradient steps would converge slowly. This is
+// an online Newton method instead: it accumulates the Hessian (`curvature`), and takes one sweep of
+// coordinate descent after each example. Unlike recursive least squares it inverts nothing, and so
+// has no covariance wind-up.
 #pragma once
 
 #include <array>
@@ -21,24 +22,24 @@ struct Terms {
   Vec2f mix(const Weights& weights) const;
 };
 
-struct Schooling {
-  float size_deg;   // lessons with smaller arrows count by their size, and larger ones alike
-  float caution;    // the curvature that the weights have before any lesson
-  float forgotten;  // the share of the curvature that each lesson replaces
+struct LearnerParams {
+  float size_deg;         // updates are normalised by input size above this many degrees
+  float ridge;            // added to the Hessian's diagonal
+  float forgetting_rate;  // the share of the Hessian that decays at each example
 };
 
 class Learner {
  public:
-  static constexpr float kLargestWeight = 4, kLargestCurvature = 1e7F;
+  static constexpr float kMaxWeight = 4, kMaxCurvature = 1e7F;
 
-  // Takes a mix that missed by `error`, and returns the change to its weights.
-  Weights learn(const Terms& terms, Vec2f error, const Schooling& schooling);
-  void settle() { slope_ = {}; }
+  // Takes the terms of a prediction and its error, and returns the change to the weights.
+  Weights learn(const Terms& terms, Vec2f error, const LearnerParams& params);
+  void clear_gradient() { gradient_ = {}; }
 
   std::array<Weights, kTerms> curvature{};
 
  private:
-  Weights slope_{};  // that the sweeps have not yet taken up
+  Weights gradient_{};  // what the sweeps have left of it
 };
 
 }  // namespace gazecore::predict

@@ -7,10 +7,10 @@ namespace gazecore::predict {
 
 namespace {
 
-constexpr float kMemoryMs[kMemories] = {25, 80, 250, 700};
+constexpr float kTimeConstantMs[kTimeConstants] = {25, 80, 250, 700};
 
-// Of a length in degrees, down to a floor that no tracker reaches.
-float size_of(Vec2f a) { return 0.5F * fast_log2(a.squared_length() + 1e-6F); }
+// log2 of a length in degrees, with a floor that no tracker reaches.
+float log_length(Vec2f a) { return 0.5F * fast_log2(a.squared_length() + 1e-6F); }
 
 Vec2f unit(Vec2f a) { return a * (1 / (a.length() + 1e-6F)); }
 
@@ -19,10 +19,11 @@ Vec2f unit(Vec2f a) { return a * (1 / (a.length() + 1e-6F)); }
 Motion::Motion(double period_s)
     : period_ms_(static_cast<float>(period_s * 1000)),
       noise_share_(ema_weight(period_ms_, 600)),
-      home_share_(ema_weight(period_ms_, 5000)),
-      window_(static_cast<int>(cells_in(0.006, period_s, 1))),
-      hold_(static_cast<int>(cells_in(0.012, period_s, 0))) {
-  for (std::size_t k = 0; k < kMemories; ++k) kept_[k] = 1 - ema_weight(period_ms_, kMemoryMs[k]);
+      mean_share_(ema_weight(period_ms_, 5000)),
+      window_(static_cast<int>(bins_in(0.006, period_s, 1))),
+      hold_(static_cast<int>(bins_in(0.012, period_s, 0))) {
+  for (std::size_t k = 0; k < kTimeConstants; ++k)
+    kept_[k] = 1 - ema_weight(period_ms_, kTimeConstantMs[k]);
   for (std::size_t k = 0; k <= kSegments; ++k) {
     const float ticks = kLagMs[k] / period_ms_;
     whole_lags_[k] = static_cast<int>(ticks);
@@ -33,7 +34,7 @@ Motion::Motion(double period_s)
 void Motion::reset() {
   known_ = steps_ = 0;
   step_noise_ = speed_noise_ = smoothness_ = 0;
-  last_step_ = from_home_ = covered_ = previous_ = {};
+  last_step_ = from_mean_ = covered_ = previous_ = {};
 }
 
 void Motion::add(double x, double y) {
@@ -48,32 +49,32 @@ void Motion::add(double x, double y) {
   if (known_ == 1) return;
 
   const Vec2f step = travel(1);
-  const float speed_level =
-      size_of(travel(window_) * (1000 / (period_ms_ * static_cast<float>(window_))));
-  follow_noise(step, speed_level);
-  follow_movement(speed_level);
+  const float log_speed =
+      log_length(travel(window_) * (1000 / (period_ms_ * static_cast<float>(window_))));
+  follow_noise(step, log_speed);
+  follow_movement(log_speed);
   if (fast()) covered_ = covered_ + step;
-  for (std::size_t k = 0; k < kMemories; ++k) {
+  for (std::size_t k = 0; k < kTimeConstants; ++k) {
     if (!fast()) slow_[k] = slow_[k] + step;
     ema_update(slow_[k], {}, 1 - kept_[k]);
   }
-  from_home_ = from_home_ + step;
-  ema_update(from_home_, {}, home_share_);
+  from_mean_ = from_mean_ + step;
+  ema_update(from_mean_, {}, mean_share_);
 }
 
-void Motion::follow_noise(Vec2f step, float speed_level) {
+void Motion::follow_noise(Vec2f step, float log_speed) {
   steps_ = saturating_increment(steps_);
   const float share = std::max(noise_share_, 1 / static_cast<float>(steps_));
-  ema_update(step_noise_, size_of(step), share);
-  ema_update(speed_noise_, speed_level, share);
+  ema_update(step_noise_, log_length(step), share);
+  ema_update(speed_noise_, log_speed, share);
   const Vec2f heading = unit(step);
   ema_update(smoothness_, heading.dot(last_step_), share);
   last_step_ = heading;
 }
 
-void Motion::follow_movement(float speed_level) {
+void Motion::follow_movement(float log_speed) {
   // Fast is above 24 degrees a second, and above 3.5 times the usual speed.
-  const bool was_fast = fast(), is_fast = speed_level > std::max(4.5F, speed_noise_ + 1.8F);
+  const bool was_fast = fast(), is_fast = log_speed > std::max(4.5F, speed_noise_ + 1.8F);
   since_fast_ = is_fast ? 0 : saturating_increment(since_fast_);
   since_onset_ = saturating_increment(since_onset_);
   since_peak_ = saturating_increment(since_peak_);
@@ -83,37 +84,37 @@ void Motion::follow_movement(float speed_level) {
     since_onset_ = 0;
     peak_ = 0;
   }
-  if (is_fast && speed_level > peak_) {
-    peak_ = speed_level;
+  if (is_fast && log_speed > peak_) {
+    peak_ = log_speed;
     since_peak_ = 0;
   }
 }
 
-void Motion::describe(Description& out) const {
-  Vec2f* arrows = out.arrows.data();
+void Motion::describe(MotionFeatures& out) const {
+  Vec2f* basis = out.basis.data();
   Vec2f nearer;
   std::array<Vec2f, kSegments> velocities{};  // in degrees per 10 ms
   float fastest = 1e-6F;
   for (std::size_t k = 0; k < kSegments; ++k) {
     const Vec2f a = travel(whole_lags_[k + 1]), b = travel(whole_lags_[k + 1] + 1);
     const Vec2f farther = a + (b - a) * part_lags_[k + 1];
-    arrows[k] = farther - nearer;
+    basis[k] = farther - nearer;
     nearer = farther;
-    velocities[k] = arrows[k] * (10 / (kLagMs[k + 1] - kLagMs[k]));
+    velocities[k] = basis[k] * (10 / (kLagMs[k + 1] - kLagMs[k]));
     fastest = std::max(fastest, velocities[k].squared_length());
   }
-  std::copy(slow_.begin(), slow_.end(), arrows + kSegments);
-  const Vec2f covered = arrows[kArrows - 1] = fast() ? covered_ : Vec2f{};
+  std::copy(slow_.begin(), slow_.end(), basis + kSegments);
+  const Vec2f covered = basis[kBasisVectors - 1] = fast() ? covered_ : Vec2f{};
 
-  const Vec2f heading = unit(arrows[0] + arrows[1] + arrows[2] + covered * 0.25F);
-  const Vec2f yardstick = heading * (1 / std::sqrt(fastest));
-  const auto size = [](Vec2f a) { return 0.3F * size_of(a) + 0.6F; };
+  const Vec2f heading = unit(basis[0] + basis[1] + basis[2] + covered * 0.25F);
+  const Vec2f scaled_heading = heading * (1 / std::sqrt(fastest));
+  const auto size = [](Vec2f a) { return 0.3F * log_length(a) + 0.6F; };
   const auto time = [&](int ticks, float most_ms) {
     return 0.4F * fast_log2(1 + std::min(static_cast<float>(ticks) * period_ms_, most_ms) / 8);
   };
   float* in = out.inputs.data();
   for (const Vec2f v : velocities) *in++ = size(v);
-  for (const Vec2f v : velocities) *in++ = v.dot(yardstick);
+  for (const Vec2f v : velocities) *in++ = v.dot(scaled_heading);
   Vec2f shorter = heading;
   for (const Vec2f slow : slow_) {
     const Vec2f way = unit(slow);
@@ -124,8 +125,8 @@ void Motion::describe(Description& out) const {
   }
   *in++ = size(covered);
   *in++ = unit(covered).dot(heading);
-  for (const Vec2f a : {previous_, from_home_}) {
-    *in++ = 0.5F * size_of({a.length() + 1, 0});
+  for (const Vec2f a : {previous_, from_mean_}) {
+    *in++ = 0.5F * log_length({a.length() + 1, 0});
     *in++ = unit(a).dot(heading);
   }
   *in++ = heading.y;

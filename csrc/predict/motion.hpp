@@ -1,5 +1,5 @@
-// What the adaptive predictor knows of the eye's recent motion: some arrows, of which any
-// prediction is a mix, and a description of them that no shift of gaze changes.
+// The adaptive predictor's view of recent motion: the basis vectors, and the network's inputs.
+// Neither depends on where the eye is.
 //
 // The shipped prior and stored observers were fitted to these definitions.
 #pragma once
@@ -10,14 +10,14 @@
 
 namespace gazecore::predict {
 
-// The steps between these times ago; how far the slow path has come from its mean over four
-// memories; and the way covered by the fast movement under way.
-constexpr int kSegments = 9, kMemories = 4, kArrows = kSegments + kMemories + 1;
+// The basis vectors: the displacements between these lags; the slow displacement, summed with four
+// decay times; and the displacement of the fast movement under way.
+constexpr int kSegments = 9, kTimeConstants = 4, kBasisVectors = kSegments + kTimeConstants + 1;
 constexpr float kLagMs[kSegments + 1] = {0, 2, 4, 8, 12, 17, 24, 34, 50, 100};
 constexpr int kInputs = 48;
 
-struct Description {
-  std::array<Vec2f, kArrows> arrows;
+struct MotionFeatures {
+  std::array<Vec2f, kBasisVectors> basis;
   std::array<float, kInputs> inputs;
 };
 
@@ -25,11 +25,11 @@ class Motion {
  public:
   explicit Motion(double period_s);
 
-  // The next position does not follow from the last. What is known of the noise stays.
+  // Clears the position history, as after loss; keeps the noise estimates.
   void restart() { known_ = 0; }
   void reset();
   void add(double x, double y);
-  void describe(Description& out) const;
+  void describe(MotionFeatures& out) const;
 
   Fixed now() const { return track_.now(); }
   bool fast() const { return since_fast_ <= hold_; }
@@ -39,20 +39,20 @@ class Motion {
   Vec2f travel(int ticks) const {
     return to_float(positions_[0] - positions_[std::min(ticks, known_ - 1)]);
   }
-  void follow_noise(Vec2f step, float speed_level);
-  void follow_movement(float speed_level);
+  void follow_noise(Vec2f step, float log_speed);
+  void follow_movement(float log_speed);
 
-  float period_ms_, noise_share_, home_share_;
+  float period_ms_, noise_share_, mean_share_;
   int window_, hold_;
-  std::array<float, kMemories> kept_{};
+  std::array<float, kTimeConstants> kept_{};
   std::array<int, kSegments + 1> whole_lags_{};
   std::array<float, kSegments + 1> part_lags_{};
 
   FixedPointTrack track_;
   Ring<Fixed, 512> positions_;
   int known_ = 0, steps_ = 0;
-  std::array<Vec2f, kMemories> slow_{};
-  Vec2f last_step_, from_home_;
+  std::array<Vec2f, kTimeConstants> slow_{};
+  Vec2f last_step_, from_mean_;
   float step_noise_ = 0, speed_noise_ = 0, smoothness_ = 0;
 
   int since_fast_ = kSaturated, since_onset_ = kSaturated, since_peak_ = kSaturated;

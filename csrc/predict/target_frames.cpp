@@ -5,7 +5,7 @@ namespace gazecore::targets {
 namespace {
 
 constexpr double kSamePlaceDeg = 1;
-constexpr double kLongestS = 60;
+constexpr double kMaxSalientSeconds = 60;
 
 }  // namespace
 
@@ -19,7 +19,7 @@ void Frames::add(double t, const Candidate* candidates, int count, const Setting
   }
 
   // An insertion sort, which keeps equals in their order.
-  std::array<Place, kMostPerFrame + 1> best{};
+  std::array<Place, kMaxPerFrame + 1> best{};
   int kept = 0;
   for (int i = 0; candidates != nullptr && i < count; ++i) {
     const Candidate one{candidates[i].x * settings.scale, candidates[i].y * settings.scale,
@@ -51,7 +51,7 @@ float Frames::salient_for(double t, Vec2d at) const {
     for (int rank = 0, n = count(age); rank < n; ++rank) {
       const Place& old = places[rank];
       if ((at - Vec2d{old.x, old.y}).squared_length() > square(kSamePlaceDeg)) continue;
-      longest = bounded(since + old.salient_s, longest, kLongestS);
+      longest = bounded(since + old.salient_s, longest, kMaxSalientSeconds);
     }
   }
   return static_cast<float>(longest);

@@ -9,14 +9,14 @@
 namespace gazecore::targets {
 
 // The ranges that learning keeps an Observer in.
-constexpr double kMostPreference = 10, kMostMix = 1e6;
-constexpr double kLeastSpreadDeg = 0.5, kMostSpreadDeg = 50;
+constexpr double kMaxPreference = 10, kMaxMix = 1e6;
+constexpr double kMinSpreadDeg = 0.5, kMaxSpreadDeg = 50;
 
 inline double square(double v) { return v * v; }
 
 // False for NaN.
 inline bool within(double value, double limit) { return std::fabs(value) <= limit; }
-inline bool usable(Vec2d p) { return within(p.x, kMostDegrees) && within(p.y, kMostDegrees); }
+inline bool usable(Vec2d p) { return within(p.x, kMaxDegrees) && within(p.y, kMaxDegrees); }
 inline bool usable_time(double t) { return within(t, 1e15); }
 
 inline double bounded(double value, double low, double high) {
@@ -25,7 +25,7 @@ inline double bounded(double value, double low, double high) {
 
 // Student's t in a plane, with four degrees of freedom, as a share of its peak, at this squared
 // distance in units of its scale. A Gaussian's tails would let one odd saccade undo all learning.
-inline double bell(double squared_distance) {
+inline double student_t(double squared_distance) {
   const double root = 1 / (1 + squared_distance / 4);
   return root * root * root;
 }

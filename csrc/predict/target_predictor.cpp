@@ -9,21 +9,20 @@
 namespace gazecore::targets {
 
 static_assert(std::is_trivially_copyable_v<Predictor> && sizeof(Predictor) <= 9216);
-static_assert(sizeof(Observer) == (7 + kFeatures + kMostCandidates) * sizeof(double));
+static_assert(sizeof(Observer) == (7 + kFeatures + kMaxCandidates) * sizeof(double));
 
 bool Settings::valid() const {
-  return method <= Method::kRandom && per_frame >= 1 && per_frame <= kMostPerFrame && frames >= 1 &&
-         frames <= kMostFrames && per_frame * frames <= kMostCandidates && rate >= 0 && rate <= 1 &&
+  return method <= Method::kRandom && per_frame >= 1 && per_frame <= kMaxPerFrame && frames >= 1 &&
+         frames <= kMaxFrames && per_frame * frames <= kMaxCandidates && rate >= 0 && rate <= 1 &&
          usable(corner) && usable(opposite);
 }
 
 bool Observer::valid() const {
   bool sound = saccades >= 0 && within(saccades, 0x1p53) && usable(center) && within(pull, 1) &&
-               within(momentum, 1) && spread_deg >= kLeastSpreadDeg &&
-               spread_deg <= kMostSpreadDeg && mixed_per_frame >= 0 &&
-               mixed_per_frame <= kMostPerFrame;
-  for (const double weight : preferences) sound = sound && within(weight, kMostPreference);
-  for (const double weight : mix) sound = sound && within(weight, kMostMix);
+               within(momentum, 1) && spread_deg >= kMinSpreadDeg && spread_deg <= kMaxSpreadDeg &&
+               mixed_per_frame >= 0 && mixed_per_frame <= kMaxPerFrame;
+  for (const double weight : preferences) sound = sound && within(weight, kMaxPreference);
+  for (const double weight : mix) sound = sound && within(weight, kMaxMix);
   return sound;
 }
 
@@ -143,7 +142,7 @@ void Predictor::end(Vec2d landing) {
     double* b = observer_.mix.data();
     predict::descend(c, GAZECORE_KERNEL(offset_products)(c, b), error.x, error.y, settings_.rate,
                      b);
-    for (double& weight : observer_.mix) weight = bounded(weight, -kMostMix, kMostMix);
+    for (double& weight : observer_.mix) weight = bounded(weight, -kMaxMix, kMaxMix);
   } else {
     return;
   }

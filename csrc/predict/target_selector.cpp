@@ -11,7 +11,7 @@ double scatter(Vec2d offset) { return square(0.7) + square(0.1) * offset.squared
 
 // Up to a constant that all densities here share.
 double density(Vec2d miss, double variance) {
-  return bell(miss.squared_length() / variance) / variance;
+  return student_t(miss.squared_length() / variance) / variance;
 }
 
 }  // namespace
@@ -29,20 +29,20 @@ struct Selector::Evidence {
 
   // Its density at a landing point that is scattered around `mean`.
   double fit(Vec2d mean, double variance) const {
-    return bell(surprise(mean, variance)) /
+    return student_t(mahalanobis(mean, variance)) /
            std::sqrt((along_variance + variance) * (across_variance + variance));
   }
 
   // Where that landing point then is. A guess that is far from it was a poor one, and counts less.
   Vec2d fuse(Vec2d mean, double variance) const {
     const Vec2d miss = mean - offset, across{-along.y, along.x};
-    const double doubt = 1 + surprise(mean, variance) / 4;
-    const double a = along_variance * doubt, b = across_variance * doubt;
+    const double inflation = 1 + mahalanobis(mean, variance) / 4;
+    const double a = along_variance * inflation, b = across_variance * inflation;
     return offset + along * (along.dot(miss) * a / (a + variance)) +
            across * (across.dot(miss) * b / (b + variance));
   }
 
-  double surprise(Vec2d mean, double variance) const {
+  double mahalanobis(Vec2d mean, double variance) const {
     return square(along.dot(mean - offset)) / (along_variance + variance) +
            square(along.cross(mean - offset)) / (across_variance + variance);
   }
@@ -55,7 +55,7 @@ std::array<double, kFeatures> Selector::features(const Flight& flight, const Obs
   double visited = 0;
   for (int i = 0; i < visited_; ++i) {
     const double fresh = 1 / (1 + square((flight.onset_s - visits_[i].left_s) / 2));
-    visited = bounded(fresh * bell((at - visits_[i].at).squared_length()), visited, 1);
+    visited = bounded(fresh * student_t((at - visits_[i].at).squared_length()), visited, 1);
   }
   const double middle_age_s = flight.age_s[flight.rows / flight.per_frame - 1] / 2;
   const double share = flight.strongest > 0 ? flight.strength[row] / flight.strongest : 1;
@@ -64,10 +64,10 @@ std::array<double, kFeatures> Selector::features(const Flight& flight, const Obs
   std::array<double, kFeatures> value{};
   value[kAny] = 1;
   value[kDistance] = fast_log((distance + 1) / 6);
-  value[kFoveated] = 2 * bell(offset.squared_length());
+  value[kFoveated] = 2 * student_t(offset.squared_length());
   value[kStrength] = fast_log(bounded(share, 1e-4, 1)) / 2;
   value[kAge] = bounded((flight.age_s[row / flight.per_frame] - middle_age_s) / 0.2, -2, 2);
-  value[kNovelty] = 2 * bell(square(flight.salient_s[row] / 0.4));
+  value[kNovelty] = 2 * student_t(square(flight.salient_s[row] / 0.4));
   value[kVisited] = 2 * visited;
   value[kEccentricity] = bounded((at - observer.center).length() / 5, 0, 5) - 1;
   value[kSideways] = (square(offset.x) - square(offset.y)) / (offset.squared_length() + 0.25);
@@ -89,9 +89,9 @@ Target Selector::choose(const Flight& flight, const Observer& observer,
     return evidence ? evidence->fuse(offset, scatter(offset)) : offset;
   };
   const Vec2d usual = drift(flight, observer);
-  const Vec2d unaided = evidence ? evidence->offset : usual;
+  const Vec2d no_candidate = evidence ? evidence->offset : usual;
   double total = 1;
-  Vec2d sum = unaided;
+  Vec2d sum = no_candidate;
   for (int row = 0; row < flight.rows; ++row) {
     if (!flight.holds(row)) continue;
     double weight = odds_[row];
@@ -106,8 +106,8 @@ Target Selector::choose(const Flight& flight, const Observer& observer,
   }
   const Vec2d mean = sum * (1 / total);
 
-  Target best{flight.start + unaided, false, {}};
-  double least = (unaided - mean).squared_length();
+  Target best{flight.start + no_candidate, false, {}};
+  double least = (no_candidate - mean).squared_length();
   for (int row = 0; row < flight.rows; ++row) {
     if (!flight.holds(row)) continue;
     const Vec2d offset = landing(row);
@@ -145,7 +145,7 @@ Target Selector::refine(const Flight& flight, const Observer& observer, double t
   Vec2d guess;
   double sd = 0;
   if (estimate && usable(estimate->landing) && estimate->sd_deg >= 0 &&
-      estimate->sd_deg <= kMostDegrees) {
+      estimate->sd_deg <= kMaxDegrees) {
     guess = estimate->landing - flight.start;
     sd = estimate->sd_deg;
   } else if (covered >= 0.2) {
@@ -153,7 +153,7 @@ Target Selector::refine(const Flight& flight, const Observer& observer, double t
     const double speed = step_s > 1e-6 ? bounded(step.dot(along) / step_s, 0, 1000) : 0;
     // At first a usual saccade lies ahead, and in the end only what the speed still carries.
     const double left =
-        observer.spread_deg * bell(square((t - flight.onset_s) / 0.016)) + 0.006 * speed;
+        observer.spread_deg * student_t(square((t - flight.onset_s) / 0.016)) + 0.006 * speed;
     guess = travel + along * left;
     sd = 0.1 + 0.8 * left;
   } else {
@@ -169,7 +169,7 @@ void Selector::learn(const Flight& flight, Vec2d landing, double rate, Observer&
   const Vec2d saccade = landing - flight.start, miss = saccade - drift(flight, observer);
   const double variance = square(observer.spread_deg), elsewhere = density(miss, variance);
   double before = 1, after = elsewhere;
-  std::array<double, kFeatures> expected{}, found{};
+  std::array<double, kFeatures> expected{}, observed{};
   for (int row = 0; row < flight.rows; ++row) {
     if (!flight.holds(row)) continue;
     const Vec2d offset = flight.offset(row);
@@ -177,15 +177,15 @@ void Selector::learn(const Flight& flight, Vec2d landing, double rate, Observer&
     const std::array<double, kFeatures> value = features(flight, observer, row);
     for (int i = 0; i < kFeatures; ++i) {
       expected[i] += odds_[row] * value[i];
-      found[i] += weight * value[i];
+      observed[i] += weight * value[i];
     }
     before += odds_[row];
     after += weight;
   }
   for (int i = 0; i < kFeatures; ++i) {
     const double stepped =
-        observer.preferences[i] + 2 * rate * (found[i] / after - expected[i] / before);
-    observer.preferences[i] = bounded(stepped, -kMostPreference, kMostPreference);
+        observer.preferences[i] + 2 * rate * (observed[i] / after - expected[i] / before);
+    observer.preferences[i] = bounded(stepped, -kMaxPreference, kMaxPreference);
   }
 
   // The drift is fitted by least squares, since that is how it is judged.
@@ -194,9 +194,10 @@ void Selector::learn(const Flight& flight, Vec2d landing, double rate, Observer&
   const double gain = share / (200 + inward.squared_length() + previous_.squared_length());
   observer.pull = bounded(observer.pull + gain * miss.dot(inward), -1, 1);
   observer.momentum = bounded(observer.momentum + gain * miss.dot(previous_), -1, 1);
-  const double surprise = 6 * miss.squared_length() / (4 * variance + miss.squared_length()) - 2;
-  observer.spread_deg =
-      bounded(observer.spread_deg * (1 + share * surprise / 4), kLeastSpreadDeg, kMostSpreadDeg);
+  const double spread_gradient =
+      6 * miss.squared_length() / (4 * variance + miss.squared_length()) - 2;
+  observer.spread_deg = bounded(observer.spread_deg * (1 + share * spread_gradient / 4),
+                                kMinSpreadDeg, kMaxSpreadDeg);
   observer.center = observer.center + (landing - observer.center) * (rate / 2);
 
   for (std::size_t i = visits_.size() - 1; i > 0; --i) visits_[i] = visits_[i - 1];

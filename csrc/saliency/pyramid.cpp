@@ -35,17 +35,17 @@ void Pyramid::push(const std::uint8_t* frame, Index stride) { push(frame, stride
 void Pyramid::push(const float* frame, Index stride) { push(frame, stride, floats_); }
 
 void Pyramid::build(int level) {
-  Level& own = coarser_[level - 1];
+  Level& current = coarser_[level - 1];
   const simd::Plane finer = plane(level - 1, newest_);
   const Index width = size(level).width, step = Index{1} << (level - 1);
   const Bands bands{{0, size(level).height}};
   run_tasks(bands.count(), finer.width * finer.height / 2, [&](Index band) {
     const Span rows = bands[band];
-    simd::kernels().halve_rows(finer, rows, own.halved.at(newest_));
+    simd::kernels().halve_rows(finer, rows, current.halved.at(newest_));
     const Index at = rows.start * width;
-    simd::kernels().blend(own.halved.at(newest_ - 2 * step) + at,
-                          own.halved.at(newest_ - step) + at, own.halved.at(newest_) + at,
-                          rows.size() * width, own.smoothed.at(newest_) + at);
+    simd::kernels().blend(current.halved.at(newest_ - 2 * step) + at,
+                          current.halved.at(newest_ - step) + at, current.halved.at(newest_) + at,
+                          rows.size() * width, current.smoothed.at(newest_) + at);
   });
 }
 

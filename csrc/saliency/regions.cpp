@@ -25,12 +25,12 @@ void Regions::add_row(const float* row, Index y, Span columns, float threshold) 
     const Index start = x;
     Index best = x;
     for (; x < columns.stop && row[x] > threshold; ++x) best = row[x] > row[best] ? x : best;
-    const std::size_t own = runs_.size();
+    const std::size_t index = runs_.size();
     const SalientPoint peak{static_cast<std::int32_t>(best), static_cast<std::int32_t>(y),
                             row[best], 0};
-    runs_.push_back({{start, x}, own, peak});
+    runs_.push_back({{start, x}, index, peak});
     while (above < row_start && runs_[above].columns.stop < start) ++above;
-    for (std::size_t i = above; i < row_start && runs_[i].columns.start <= x; ++i) join(i, own);
+    for (std::size_t i = above; i < row_start && runs_[i].columns.start <= x; ++i) join(i, index);
     x = next_above(row, x, columns.stop, threshold);
   }
   last_row_start_ = row_start;

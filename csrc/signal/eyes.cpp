@@ -17,7 +17,7 @@ Vec2d at(EyeSignal eye, Index i) { return {eye.x[i], eye.y ? eye.y[i] : 0}; }
 bool is_tracked(Vec2d p) { return std::abs(p.x) < 1e100 && std::abs(p.y) < 1e100; }
 
 // Where half of the difference between the eyes usually lies.
-struct Usual {
+struct TypicalGap {
   Vec2d gap;
   double squared_limit = kInf;
 
@@ -43,7 +43,7 @@ class Combiner {
       i += stride - 1;
     }
     const bool binocular = !gaps_.empty();
-    const Usual usual = usual_gap();
+    const TypicalGap usual = usual_gap();
     for_runs(block, [&](Span run) {
       if (seen(run.start) != kBoth) return;
       if (run.start > block.start) run.start += distrust_edge(run.start, run.size(), 1, usual);
@@ -99,7 +99,7 @@ class Combiner {
   }
 
   // Of gaps_.
-  Usual usual_gap() {
+  TypicalGap usual_gap() {
     constexpr double kDeviations = 4;
     if (gaps_.empty()) return {};
     const double x = median_of([](Vec2d p) { return p.x; });
@@ -113,7 +113,7 @@ class Combiner {
   // comes and goes is often far off. So next to the loss of one eye, samples also count as one-eyed
   // while their gap is unusual, for their neighbourhood or for the block. Looks at up to `room`
   // samples from `edge` in `direction`, and returns how many it changed.
-  Index distrust_edge(Index edge, Index room, Index direction, const Usual& in_block) {
+  Index distrust_edge(Index edge, Index room, Index direction, const TypicalGap& in_block) {
     constexpr double kWindowS = 0.3;
     if (!has_one_eye(edge - direction)) return 0;
     gaps_.clear();
@@ -121,7 +121,7 @@ class Combiner {
       gaps_.push_back(half_gap(i));
       i += direction;
     }
-    const Usual nearby = usual_gap();
+    const TypicalGap nearby = usual_gap();
     // A gap that stays unusual for the whole window is vergence, not a fault.
     const bool lasts = static_cast<Index>(gaps_.size()) < room && !in_block.admits(nearby.gap);
     Index count = 0;

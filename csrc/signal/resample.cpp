@@ -37,12 +37,12 @@ class Cursor {
 
 std::vector<Index> resampled_edges(const Gaze& gaze, double rate_hz) {
   require_positive("rate_hz", rate_hz);
-  constexpr double kMostSamples = 2e9;
+  constexpr double kMaxSamples = 2e9;
   std::vector<Index> edges{0};
   for (Index b = 0; b < gaze.block_count; ++b) {
     const Span block = gaze.block(b);
     const double steps = (gaze.t[block.stop - 1] - gaze.t[block.start] + kTimeSlack) * rate_hz;
-    if (!(steps >= 0 && static_cast<double>(edges.back()) + steps < kMostSamples)) {
+    if (!(steps >= 0 && static_cast<double>(edges.back()) + steps < kMaxSamples)) {
       throw Error("rate_hz = " + to_text(rate_hz) + " would give over two billion samples");
     }
     edges.push_back(edges.back() + static_cast<Index>(steps) + 1);

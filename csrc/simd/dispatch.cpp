@@ -71,32 +71,32 @@ unsigned saved_registers() {
 
 bool has(unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; }
 
-void add_x86_targets(Targets& found) {
+void add_x86_targets(Targets& supported) {
   constexpr unsigned kXsaveAndAvx = 3U << 27, kAvx2 = 1U << 5, kVbmi2 = 1U << 6;
   constexpr unsigned kAvx512 = 3U << 16 | 3U << 30;  // F, DQ, BW and VL
   constexpr unsigned kYmm = 0x06, kZmm = 0xE6;
   if (cpu_leaf(0).eax < 7 || !has(cpu_leaf(1).ecx, kXsaveAndAvx)) return;
   const CpuLeaf features = cpu_leaf(7);
   if (!has(features.ebx, kAvx2) || !has(saved_registers(), kYmm)) return;
-  found.push_back({"avx2", &avx2::kTable, true});
+  supported.push_back({"avx2", &avx2::kTable, true});
   bool wide = has(features.ebx, kAvx512) && has(saved_registers(), kZmm);
 #if defined(GAZECORE_EMULATE_AVX512)
   wide = true;
 #endif
   // Before Ice Lake and Zen 4, which VBMI2 marks, wide instructions slow the core's clock.
-  if (wide) found.push_back({"avx512", &avx512::kTable, has(features.ecx, kVbmi2)});
+  if (wide) supported.push_back({"avx512", &avx512::kTable, has(features.ecx, kVbmi2)});
 }
 #endif
 
 const Targets& targets() {
   static const Targets all = [] {
-    Targets found;
+    Targets supported;
 #if defined(GAZECORE_HAS_AVX2)
-    add_x86_targets(found);
+    add_x86_targets(supported);
 #elif defined(GAZECORE_HAS_NEON)
-    found.push_back({"neon", &neon::kTable, true});
+    supported.push_back({"neon", &neon::kTable, true});
 #endif
-    return found;
+    return supported;
   }();
   return all;
 }

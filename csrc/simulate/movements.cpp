@@ -8,7 +8,7 @@
 namespace gazecore::simulation {
 namespace {
 
-constexpr double kMostSteps = 1e8;
+constexpr double kMaxSteps = 1e8;
 constexpr double kDriftSeconds = 0.03;  // for which a fixation's drift keeps its heading
 constexpr double kRestSeconds = 0.06;   // that an intrusion keeps from the next movement
 
@@ -20,7 +20,7 @@ class Eye {
     const double rate = settings.tracker.rate_hz.high;
     path_.step_s = 1 / (rate * std::max(std::ceil(1000 / rate), 2.0));
     wanted_ = duration_s / path_.step_s + 2;
-    if (wanted_ > kMostSteps && std::isfinite(wanted_)) throw_too_long();
+    if (wanted_ > kMaxSteps && std::isfinite(wanted_)) throw_too_long();
   }
 
   Path trace(Sequence sequence) && {
@@ -39,13 +39,13 @@ class Eye {
   Position any_direction() { return std::polar(1.0, random_.uniform(0, 2 * kPi)); }
 
   Index steps(double seconds) const {
-    if (!(seconds / path_.step_s < kMostSteps)) throw_too_long();
+    if (!(seconds / path_.step_s < kMaxSteps)) throw_too_long();
     return std::max<Index>(std::lround(seconds / path_.step_s), 1);
   }
 
   // `artefact` is seen by the tracker, but is no part of the eye's position.
   void move(Position velocity, Label label, Position artefact = {}) {
-    if (static_cast<double>(path_.labels.size()) > kMostSteps) throw_too_long();
+    if (static_cast<double>(path_.labels.size()) > kMaxSteps) throw_too_long();
     at_ += velocity * path_.step_s;
     path_.positions.push_back(at_ + artefact);
     path_.labels.push_back(label);

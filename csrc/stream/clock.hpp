@@ -13,7 +13,7 @@ inline Vec2d scaled_position(double x, double y, double scale) {
   return {std::clamp(x * scale, -kLimit, kLimit), std::clamp(y * scale, -kLimit, kLimit)};
 }
 
-constexpr double kSlowestHz = 5, kFastestHz = 5000;
+constexpr double kMinRateHz = 5, kMaxRateHz = 5000;
 
 class Clock {
  public:
@@ -28,14 +28,14 @@ class Clock {
     double time = repeats ? time_ + period_s_ : t;
     if (!running_ || std::abs(t - stamp_) > gap_s_ + kTimeSlack || time - t > gap_s_) {
       time = time_ = stamp_ = t;
-      ticker_ = {t, period_s_};
+      sample_clock_ = {t, period_s_};
       running_ = true;
       ++blocks;
       start();
     } else if (repeats) {
       ++repeated;
     }
-    const Index ticks = t < stamp_ ? 0 : ticker_.ticks_until(time);
+    const Index ticks = t < stamp_ ? 0 : sample_clock_.ticks_until(time);
     stamp_ = std::max(stamp_, t);
     if (ticks == 0) {
       ++stale;
@@ -63,7 +63,7 @@ class Clock {
   bool running_ = false;
   double stamp_ = 0, time_ = 0;  // the latest that was given, and the last that was used
   Vec2d last_ = kNoPosition;
-  Ticker ticker_;
+  SampleClock sample_clock_;
 };
 
 }  // namespace gazecore::stream

@@ -10,7 +10,7 @@ namespace gazecore::stream {
 struct Labelled {
   double t = 0, x = 0, y = 0;
   float speed = 0, confidence = 0;
-  std::uint32_t cell = 0;
+  std::uint32_t bin = 0;
   std::uint8_t label = kLost;
   bool begins_block = false;
 };

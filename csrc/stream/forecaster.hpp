@@ -11,10 +11,10 @@
 
 namespace gazecore::stream {
 
-constexpr double kLongestHorizon = 0.1;
+constexpr double kMaxHorizon = 0.1;
 
-// Where the eye is in a saccade: on its way, wobbling after it, or neither.
-enum class Phase : std::uint8_t { kRest, kFlight, kWobble };
+// Where the eye is in a saccade: in flight, in the oscillation after it, or neither.
+enum class Phase : std::uint8_t { kRest, kFlight, kOscillation };
 
 struct Flight {
   Phase phase = Phase::kRest;
@@ -23,7 +23,7 @@ struct Flight {
   Vec2d start = kNoPosition;
 };
 
-// All from the last tick's position.
+// Displacements from the last tick's position.
 struct Forecast {
   Vec2d ahead;
   Vec2d landing = kNoPosition;
@@ -42,9 +42,9 @@ class Forecaster {
   // Whether its phases must come from the hysteresis detector, as the paper's do.
   bool published() const { return kind_ == GAZECORE_BOEHME || kind_ == GAZECORE_UNMASKED; }
 
-  // The next position does not follow from the last.
+  // Clears the position history, as after loss.
   void restart();
-  // Nor does it have anything to do with earlier ones.
+  // Also clears noise estimates and the scan path; keeps the learned weights.
   void reset();
   // The forecast is made only for a tick that `is_sample`.
   void add(double t, Vec2d now, const Flight& flight, bool is_sample);
@@ -59,11 +59,11 @@ class Forecaster {
   gazecore_status load(const std::uint8_t* file, std::size_t size);
 
  private:
-  void adapt(predict::Adaptive& own, Vec2d now, Phase phase, bool is_sample);
-  void aim(double t, Vec2d now, const Flight& flight);
+  void adapt(predict::Adaptive& predictor, Vec2d now, Phase phase, bool is_sample);
+  void predict_target(double t, Vec2d now, const Flight& flight);
   bool has_targets() const { return kind_ == GAZECORE_ADAPTIVE || kind_ == GAZECORE_BOEHME; }
   template <class Self, class Archive>
-  static void transfer(Self& self, targets::Observer& habits, Archive& archive);
+  static void transfer(Self& self, targets::Observer& target_observer, Archive& archive);
 
   std::int32_t kind_;
   double horizon_s_, stretch_ = 1;  // from whole steps to the horizon
@@ -74,7 +74,7 @@ class Forecaster {
   double flying_since_s_ = 0;
   std::variant<std::monostate, predict::Adaptive, predict::History, predict::Linear,
                predict::Kalman>
-      own_;
+      predictor_;
 };
 
 }  // namespace gazecore::stream

@@ -15,7 +15,7 @@ class Hysteresis {
       : period_s_(period_s),
         high_(high_deg_s),
         low_(low_deg_s),
-        window_(static_cast<int>(cells_in(kSpeedWindowSeconds, period_s, 1))) {}
+        window_(static_cast<int>(bins_in(kSpeedWindowSeconds, period_s, 1))) {}
 
   void restart() {
     tracked_ = rising_ = 0;

@@ -32,8 +32,8 @@ struct Reader {
       status = body.overrun ? gazecore_status{GAZECORE_CORRUPT} : otherwise;
   }
   void unchecked(double& value) { value = body.next<double>(); }
-  void setting(std::int32_t own) {
-    require(body.next<std::int32_t>() == own, GAZECORE_OTHER_PREDICTOR);
+  void setting(std::int32_t expected) {
+    require(body.next<std::int32_t>() == expected, GAZECORE_OTHER_PREDICTOR);
   }
   template <class T>
   void number(T& value, double most) {
@@ -46,58 +46,59 @@ struct Reader {
 }  // namespace
 
 template <class Self, class Archive>
-void Forecaster::transfer(Self& self, targets::Observer& habits, Archive& archive) {
+void Forecaster::transfer(Self& self, targets::Observer& target_observer, Archive& archive) {
   archive.setting(self.kind_);
-  if (auto* own = std::get_if<predict::Adaptive>(&self.own_)) {
+  if (auto* predictor = std::get_if<predict::Adaptive>(&self.predictor_)) {
     const auto table = [&](auto& rows, float most) {
       for (auto& row : rows) {
         for (auto& value : row) archive.number(value, most);
       }
     };
-    for (auto& heads : own->corrections) table(heads, predict::Learner::kLargestWeight);
-    for (auto& learner : own->learners)
-      table(learner.curvature, predict::Learner::kLargestCurvature);
-    archive.number(own->error_bias, predict::Learner::kLargestWeight);
+    for (auto& heads : predictor->corrections) table(heads, predict::Learner::kMaxWeight);
+    for (auto& learner : predictor->learners)
+      table(learner.curvature, predict::Learner::kMaxCurvature);
+    archive.number(predictor->error_bias, predict::Learner::kMaxWeight);
   }
-  if (auto* own = std::get_if<predict::History>(&self.own_)) {
-    archive.setting(own->length());
-    archive.setting(own->steps());
+  if (auto* predictor = std::get_if<predict::History>(&self.predictor_)) {
+    archive.setting(predictor->length());
+    archive.setting(predictor->steps());
     // No step is longer than 1e6, so no stream lives to learn a weight beyond this.
-    for (int k = 0; k + 1 < own->length(); ++k)
-      archive.number(own->weights[static_cast<std::size_t>(k)], 1e30);
+    for (int k = 0; k + 1 < predictor->length(); ++k)
+      archive.number(predictor->weights[static_cast<std::size_t>(k)], 1e30);
   }
   if (!self.has_targets()) return;
   // These have a check of their own, for which they are read whether or not they are kept.
-  for (double* value : {&habits.saccades, &habits.center.x, &habits.center.y, &habits.pull,
-                        &habits.momentum, &habits.spread_deg, &habits.mixed_per_frame})
+  for (double* value : {&target_observer.saccades, &target_observer.center.x,
+                        &target_observer.center.y, &target_observer.pull, &target_observer.momentum,
+                        &target_observer.spread_deg, &target_observer.mixed_per_frame})
     archive.unchecked(*value);
-  for (double& value : habits.preferences) archive.unchecked(value);
-  for (double& value : habits.mix) archive.unchecked(value);
+  for (double& value : target_observer.preferences) archive.unchecked(value);
+  for (double& value : target_observer.mix) archive.unchecked(value);
 }
 
 std::size_t Forecaster::save(std::uint8_t* file, std::size_t capacity) const {
-  targets::Observer habits = targets_.observer();
+  targets::Observer target_observer = targets_.observer();
   Writer measure{nullptr};
-  transfer(*this, habits, measure);
+  transfer(*this, target_observer, measure);
   const std::size_t size = kHeaderBytes + measure.size + kChecksumBytes;
   if (file == nullptr || capacity < size) return size;
   Writer writer{file + kHeaderBytes};
-  transfer(*this, habits, writer);
-  seal(file, writer.size, kMagic, kVersion);
+  transfer(*this, target_observer, writer);
+  finish_stored_file(file, writer.size, kMagic, kVersion);
   return size;
 }
 
 gazecore_status Forecaster::load(const std::uint8_t* file, std::size_t size) {
-  const Opened opened = unseal(file, size, kMagic, kVersion);
+  const StoredFile opened = open_stored_file(file, size, kMagic, kVersion);
   if (opened.status != GAZECORE_OK) return opened.status;
-  targets::Observer habits;
+  targets::Observer target_observer;
   for (const bool keep : {false, true}) {
     Reader reader{opened.body, keep};
-    transfer(*this, habits, reader);
-    reader.require(reader.body.left == 0 && habits.valid(), GAZECORE_CORRUPT);
+    transfer(*this, target_observer, reader);
+    reader.require(reader.body.left == 0 && target_observer.valid(), GAZECORE_CORRUPT);
     if (reader.status != GAZECORE_OK) return reader.status;
   }
-  targets_.set_observer(habits);
+  targets_.set_observer(target_observer);
   reset();  // what was predicted for another observer must not be learned from
   return GAZECORE_OK;
 }

@@ -25,19 +25,19 @@ gazecore_status check(const gazecore_stream_config& c, const ferns::ModelView* m
   const auto within = [](double value, double low, double high) {
     return value >= low && value <= high + kTimeSlack;
   };
-  if (!within(c.rate_hz, kSlowestHz, kFastestHz)) return GAZECORE_BAD_RATE;
-  if (!within(c.horizon_s, 0, kLongestHorizon)) return GAZECORE_BAD_HORIZON;
-  if (!within(c.delay_s, 0, ferns::kLongestReviewMs * 1e-3)) return GAZECORE_BAD_DELAY;
+  if (!within(c.rate_hz, kMinRateHz, kMaxRateHz)) return GAZECORE_BAD_RATE;
+  if (!within(c.horizon_s, 0, kMaxHorizon)) return GAZECORE_BAD_HORIZON;
+  if (!within(c.delay_s, 0, ferns::kMaxDelayMs * 1e-3)) return GAZECORE_BAD_DELAY;
   if (!within(c.adaptation, 0, 100)) return GAZECORE_BAD_LEARNING_RATE;
   if (!(c.low_deg_s > 0 && c.low_deg_s <= c.high_deg_s && c.high_deg_s < kInf))
     return GAZECORE_BAD_THRESHOLDS;
   if (c.method != GAZECORE_FERNS && c.method != GAZECORE_HYSTERESIS) return GAZECORE_BAD_METHOD;
   if (c.predictor < GAZECORE_ADAPTIVE || c.predictor > GAZECORE_KALMAN)
     return GAZECORE_BAD_PREDICTOR;
-  if (c.history != 0 && (c.history < 2 || c.history > predict::History::kLongest))
+  if (c.history != 0 && (c.history < 2 || c.history > predict::History::kMaxLength))
     return GAZECORE_BAD_HISTORY;
   if ((c.predictor == GAZECORE_BOEHME || c.predictor == GAZECORE_UNMASKED) &&
-      Forecaster::steps_of(c) > predict::History::kFarthest)
+      Forecaster::steps_of(c) > predict::History::kMaxStepsAhead)
     return GAZECORE_BAD_HORIZON;
   if (!Forecaster::target_settings(c, 1).valid()) return GAZECORE_BAD_CANDIDATES;
   if (c.method != GAZECORE_FERNS) return GAZECORE_OK;
@@ -62,13 +62,13 @@ void Stream::reset() {
   clock_ = Clock(period_s_);
   events_ = Events(period_s_);
   forecaster_.reset();
-  samples_ = held_count_ = unsettled_ = 0;
+  samples_ = held_count_ = pending_ = 0;
   x_ = y_ = kNaN;
   has_event_ = false;
 }
 
 void Stream::start_block() {
-  settle(0, unsettled_);
+  finalize(0, pending_);
   // In place, because a microcontroller's stack has no room for a second one.
   if (ferns_) new (&labeller_) ferns::causal::Labeller(model_, period_s_, delay_);
   hysteresis_.restart();
@@ -82,22 +82,22 @@ void Stream::tick(double t, Vec2d now, bool is_sample) {
   Flight flight{hysteresis_.in_saccade() ? Phase::kFlight : Phase::kRest, hysteresis_.onset_s(),
                 hysteresis_.start()};
   if (ferns_) {
-    if (labeller_.add_tick(model_, now.x, now.y)) ++cell_;
-    settle(labeller_.wait(), 0);
+    if (labeller_.add_tick(model_, now.x, now.y)) ++bin_;
+    finalize(labeller_.wait(), 0);
     if (!forecaster_.published()) {
       const std::uint8_t label = labeller_.live_label(model_);
       flight.phase = label == kSaccade ? Phase::kFlight
-                     : label == kPso   ? Phase::kWobble
+                     : label == kPso   ? Phase::kOscillation
                                        : Phase::kRest;
       flight.onset_s = std::isnan(onset_s_) ? t : onset_s_;
       flight.start = hysteresis_.previous();
     }
   } else {
-    ++cell_;
+    ++bin_;
     // The onset moves back in time, but only over labels that are not out yet.
     const auto since_onset = static_cast<std::uint32_t>(hysteresis_.samples_since_onset());
-    for (int k = 0; hysteresis_.in_saccade() && !was_saccade && k < unsettled_; ++k) {
-      if (cell_ - held_[k].cell < since_onset) held_[k].label = kSaccade;
+    for (int k = 0; hysteresis_.in_saccade() && !was_saccade && k < pending_; ++k) {
+      if (bin_ - held_[k].bin < since_onset) held_[k].label = kSaccade;
     }
   }
   onset_s_ = flight.phase == Phase::kFlight && !is_lost(now) ? flight.onset_s : kNaN;
@@ -109,20 +109,20 @@ void Stream::add_candidates(double t, const gazecore_candidate* candidates, std:
                              static_cast<int>(std::min<std::size_t>(count, 1 << 30)));
 }
 
-void Stream::settle(int age, int least) {
-  for (; unsettled_ > 0; --least) {
-    if (least <= 0 && cell_ - held_[unsettled_ - 1].cell < static_cast<std::uint32_t>(age)) return;
-    settle_oldest();
+void Stream::finalize(int age, int least) {
+  for (; pending_ > 0; --least) {
+    if (least <= 0 && bin_ - held_[pending_ - 1].bin < static_cast<std::uint32_t>(age)) return;
+    finalize_oldest();
   }
 }
 
-void Stream::settle_oldest() {
-  Labelled& sample = held_[--unsettled_];
+void Stream::finalize_oldest() {
+  Labelled& sample = held_[--pending_];
   if (ferns_) {
-    const ferns::causal::Opinion opinion =
-        labeller_.settle(model_, static_cast<int>(cell_ - sample.cell));
-    sample.label = opinion.label;
-    sample.confidence = opinion.confidence;
+    const ferns::causal::LabelEstimate estimate =
+        labeller_.finalize(model_, static_cast<int>(bin_ - sample.bin));
+    sample.label = estimate.label;
+    sample.confidence = estimate.confidence;
   }
   if (sample.begins_block) lost_since_s_ = -kInf;
   if (!std::isnan(sample.x)) {
@@ -130,7 +130,7 @@ void Stream::settle_oldest() {
     return;
   }
   if (std::isnan(lost_since_s_)) lost_since_s_ = sample.t;
-  if (sample.label == kBlink && sample.t - lost_since_s_ < ferns::kLongestBlinkSeconds) return;
+  if (sample.label == kBlink && sample.t - lost_since_s_ < ferns::kMaxBlinkSeconds) return;
   sample.label = kLost;
   if (ferns_) sample.confidence = 1;
 }
@@ -153,11 +153,11 @@ gazecore_step Stream::push(double t, double x, double y) {
                      y_,
                      static_cast<float>(std::min(hysteresis_.speed() / scale_, 1e30)),
                      std::numeric_limits<float>::quiet_NaN(),
-                     cell_,
+                     bin_,
                      hysteresis_.in_saccade() ? kSaccade : kFixation,
                      begins_block};
   ++held_count_;
-  ++unsettled_;
+  ++pending_;
 
   gazecore_step step = next_step(held_count_ > delay_);
   const Forecast& forecast = forecaster_.forecast();
@@ -185,7 +185,7 @@ gazecore_step Stream::next_step(bool releases) {
   gazecore_step step{sizeof step, kLost, 0, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
   has_event_ = false;
   if (!releases) return step;
-  if (unsettled_ == held_count_) settle_oldest();
+  if (pending_ == held_count_) finalize_oldest();
   const Labelled& sample = held_[--held_count_];
   has_event_ = events_.add(sample);
   step.label = sample.label;

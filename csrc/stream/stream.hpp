@@ -17,8 +17,8 @@ gazecore_status check(const gazecore_stream_config& config, const ferns::ModelVi
 
 // For a recording that is pushed through a stream: its rate, and the cost in run_tasks' units.
 inline double rate_of(const Gaze& gaze) {
-  return std::clamp(1 / (gaze.period_s > 0 ? gaze.period_s : ferns::kUnknownPeriod), kSlowestHz,
-                    kFastestHz);
+  return std::clamp(1 / (gaze.period_s > 0 ? gaze.period_s : ferns::kUnknownPeriod), kMinRateHz,
+                    kMaxRateHz);
 }
 constexpr Index kCostPerSample = 1000;
 
@@ -46,9 +46,9 @@ class Stream {
  private:
   void start_block();
   void tick(double t, Vec2d now, bool is_sample);
-  // Fixes the labels of the samples whose cells are at least this old, and of the oldest `least`.
-  void settle(int age, int least);
-  void settle_oldest();
+  // Fixes the labels of the samples whose bins are at least this old, and of the oldest `least`.
+  void finalize(int age, int least);
+  void finalize_oldest();
   gazecore_step next_step(bool releases);
 
   double period_s_, scale_;
@@ -63,15 +63,15 @@ class Stream {
   Events events_;
 
   std::int64_t samples_ = 0;
-  std::uint32_t cell_ = 0;
+  std::uint32_t bin_ = 0;
   double x_ = kNaN, y_ = kNaN;  // the last sample
   double onset_s_ = kNaN;       // of the saccade in flight
-  double lost_since_s_ = kNaN;  // of the sample that is settled next; -inf if none was tracked
+  double lost_since_s_ = kNaN;  // of the sample that is finalised next; -inf if none was tracked
   bool has_event_ = false;
 
-  // The samples whose labels are not out yet. The newest `unsettled_` may still change.
+  // The samples whose labels are not out yet. The newest `pending_` may still change.
   Ring<Labelled, 256> held_;
-  int held_count_ = 0, unsettled_ = 0;
+  int held_count_ = 0, pending_ = 0;
 };
 
 }  // namespace gazecore::stream

@@ -1,5 +1,5 @@
-// Newton boosting of the multinomial log-loss. A fern is an oblivious tree: each of its levels asks
-// one question of every row, chosen greedily from histograms of the gradients.
+// Newton boosting of the multinomial log-loss. A fern is an oblivious tree: each of its levels has
+// one split for all rows, chosen greedily from histograms of the gradients.
 #include "train/boost.hpp"
 
 #include <cmath>
@@ -10,26 +10,26 @@
 namespace gazecore::ferns {
 namespace {
 
-using simd::kBinFloats;
-using simd::kBins;
+using simd::kGradientFloats;
+using simd::kHistogramBins;
 
-constexpr Index kHistogram = Index{kBins} * kBinFloats;
+constexpr Index kHistogram = Index{kHistogramBins} * kGradientFloats;
 constexpr Index kGroupFeatures = 8;  // whose histograms fit an L1 cache
 constexpr int kFernsPerBatch = 6;
 
-// Writes kBinFloats for one row. With several classes allowed, the target is the model's own
-// belief among them, so it is free to draw a line that the coders did not.
+// Writes kGradientFloats for one row. With several classes allowed, the target is the model's
+// posterior renormalised over them, as in learning from partial labels.
 void differentiate(const float* p, Byte allowed, float weight, float* out) {
   float inside = 1e-20F;
-  for (int c = 0; c < kMostClasses; ++c) inside += (allowed >> c & 1) != 0 ? p[c] + 1e-12F : 0;
-  for (int c = 0; c < kMostClasses; ++c) {
+  for (int c = 0; c < kMaxClasses; ++c) inside += (allowed >> c & 1) != 0 ? p[c] + 1e-12F : 0;
+  for (int c = 0; c < kMaxClasses; ++c) {
     const float target = (allowed >> c & 1) != 0 ? (p[c] + 1e-12F) / inside : 0;
     out[c] = weight * (target - p[c]);
-    out[kMostClasses + c] = weight * p[c] * (1 - p[c]);
+    out[kMaxClasses + c] = weight * p[c] * (1 - p[c]);
   }
 }
 
-// Calls visit(row, its kBinFloats) for every row.
+// Calls visit(row, its kGradientFloats) for every row.
 template <class Visit>
 void for_each_gradient(const std::int16_t* scores, const Byte* allowed, const float* weight,
                        Index rows, Visit visit) {
@@ -37,21 +37,21 @@ void for_each_gradient(const std::int16_t* scores, const Byte* allowed, const fl
     constexpr Index kRows = 256;
     for (Index first = chunk.start; first < chunk.stop; first += kRows) {
       const Index n = std::min(kRows, chunk.stop - first);
-      float p[kRows * kMostClasses], gradient[kBinFloats];
-      simd::kernels().softmax(scores + first * kMostClasses, n, p);
+      float p[kRows * kMaxClasses], gradient[kGradientFloats];
+      simd::kernels().softmax(scores + first * kMaxClasses, n, p);
       for (Index i = 0; i < n; ++i) {
-        differentiate(p + i * kMostClasses, allowed[first + i], weight[first + i], gradient);
+        differentiate(p + i * kMaxClasses, allowed[first + i], weight[first + i], gradient);
         visit(first + i, gradient);
       }
     }
   });
 }
 
-// Cuts a feature's 256 values into at most kBins bins. Their shares go by the square root of the
-// counts, which leaves cuts for the rare values where saccades and blinks are.
+// Cuts a feature's 256 values into at most kHistogramBins bins. Their shares go by the square root
+// of the counts, which leaves cuts for the rare values where saccades and blinks are.
 struct Binning {
   std::array<Byte, 256> bin_of{};
-  std::array<Byte, kBins> top{};  // the greatest value in each bin
+  std::array<Byte, kHistogramBins> top{};  // the greatest value in each bin
 
   Binning(const Byte* column, Index rows) {
     std::array<double, 256> mass{};
@@ -63,8 +63,8 @@ struct Binning {
       bin_of[value] = static_cast<Byte>(bin);
       top[bin] = static_cast<Byte>(value);
       below += mass[value];
-      if (mass[value] > 0 && bin + 1 < kBins &&
-          below >= total * static_cast<double>(bin + 1) / kBins)
+      if (mass[value] > 0 && bin + 1 < kHistogramBins &&
+          below >= total * static_cast<double>(bin + 1) / kHistogramBins)
         ++bin;
     }
   }
@@ -72,7 +72,7 @@ struct Binning {
 
 class Booster {
  public:
-  Booster(Table& table, const Boosting& options, Random& random)
+  Booster(FeatureTable& table, const Boosting& options, Random& random)
       : table_(table),
         options_(options),
         random_(random),
@@ -85,14 +85,14 @@ class Booster {
     histograms_.resize(static_cast<std::size_t>((tried_ * kHistogram) << (kFernDepth - 1)));
   }
 
-  // Draws the rows that the next ferns are fitted to, each with a chance that grows with its
-  // gradient, and a weight that makes up for that chance.
+  // Gradient-based sampling: draws the rows that the next ferns are fitted to, each with a
+  // probability that grows with its gradient, and weighted by the inverse of that.
   void draw_batch() {
     std::vector<float> size(static_cast<std::size_t>(table_.rows));
     for_each_gradient(table_.scores.data(), table_.allowed.data(), table_.weight.data(),
                       table_.rows, [&](Index row, const float* g) {
                         float sum = 0.01F * table_.weight[static_cast<std::size_t>(row)];
-                        for (int c = 0; c < kMostClasses; ++c) sum += std::abs(g[c]);
+                        for (int c = 0; c < kMaxClasses; ++c) sum += std::abs(g[c]);
                         size[static_cast<std::size_t>(row)] = sum;
                       });
     const auto wanted = static_cast<double>(std::min(options_.batch_rows, table_.rows / 2 + 1000));
@@ -112,11 +112,11 @@ class Booster {
       rows.push_back(static_cast<Index>(row));
       weight_.push_back(static_cast<float>(table_.weight[row] / chance));
       allowed_.push_back(table_.allowed[row]);
-      const std::int16_t* scores = &table_.scores[row * kMostClasses];
-      scores_.insert(scores_.end(), scores, scores + kMostClasses);
+      const std::int16_t* scores = &table_.scores[row * kMaxClasses];
+      scores_.insert(scores_.end(), scores, scores + kMaxClasses);
     }
     rows_ = static_cast<Index>(rows.size());
-    gradients_.resize(rows.size() * kBinFloats);
+    gradients_.resize(rows.size() * kGradientFloats);
     bins_.resize(rows.size() * table_.features.size());
     run_tasks(width_, 2 * rows_ * width_, [&](Index f) {
       const Byte* column = table_.column(static_cast<std::size_t>(f));
@@ -129,7 +129,7 @@ class Booster {
   Fern fit_fern(std::array<std::size_t, kFernDepth>& features) {
     for_each_gradient(scores_.data(), allowed_.data(), weight_.data(), rows_,
                       [&](Index row, const float* g) {
-                        std::copy_n(g, kBinFloats, gradients_.data() + row * kBinFloats);
+                        std::copy_n(g, kGradientFloats, gradients_.data() + row * kGradientFloats);
                       });
     for (Index k = 0; k < tried_; ++k) {
       std::swap(order_[static_cast<std::size_t>(k)],
@@ -161,7 +161,8 @@ class Booster {
     return histograms_.data() + (leaf * tried_ + k) * kHistogram;
   }
 
-  // Of two leaves that were one, only the smaller is counted; the other is what is left.
+  // Histogram subtraction: only the smaller child is counted, and the other is the parent less
+  // that.
   Split best_split(std::size_t level) {
     const Index leaves = Index{1} << level, parents = std::max<Index>(leaves / 2, 1);
     for (auto& rows : members_) rows.clear();
@@ -174,7 +175,7 @@ class Booster {
       const Byte* columns[kGroupFeatures];
       for (Index k = 0; k < count; ++k)
         columns[k] = bins_.data() + order_[static_cast<std::size_t>(first + k)] * rows_;
-      std::vector<float> gains(static_cast<std::size_t>(count) * kBins * kMostClasses);
+      std::vector<float> gains(static_cast<std::size_t>(count) * kHistogramBins * kMaxClasses);
       for (Index parent = 0; parent < parents; ++parent) {
         const Index other = level == 0 ? 0 : parent + parents;
         const auto &low = members_[static_cast<std::size_t>(parent)],
@@ -188,18 +189,18 @@ class Booster {
         if (level > 0)
           simd::kernels().split_histograms(whole, part, count * kHistogram, !count_high);
         for (Index k = 0; k < count; ++k) {
-          float* sums = gains.data() + k * kBins * kMostClasses;
-          if (!low.empty())
-            simd::kernels().add_gains(whole + k * kHistogram, options_.shrinkage, sums);
+          float* sums = gains.data() + k * kHistogramBins * kMaxClasses;
+          if (!low.empty()) simd::kernels().add_gains(whole + k * kHistogram, options_.l2, sums);
           if (level > 0 && !high.empty())
-            simd::kernels().add_gains(part + k * kHistogram, options_.shrinkage, sums);
+            simd::kernels().add_gains(part + k * kHistogram, options_.l2, sums);
         }
       }
       for (Index k = 0; k < count; ++k) {
         Split& split = best[static_cast<std::size_t>(first + k)];
-        for (std::size_t bin = 0; bin + 1 < kBins; ++bin) {
-          const float* lanes = gains.data() + (k * kBins + static_cast<Index>(bin)) * kMostClasses;
-          const float gain = std::accumulate(lanes, lanes + kMostClasses, 0.0F);
+        for (std::size_t bin = 0; bin + 1 < kHistogramBins; ++bin) {
+          const float* lanes =
+              gains.data() + (k * kHistogramBins + static_cast<Index>(bin)) * kMaxClasses;
+          const float gain = std::accumulate(lanes, lanes + kMaxClasses, 0.0F);
           if (gain > split.gain)
             split = {static_cast<std::size_t>(order_[static_cast<std::size_t>(first + k)]), bin,
                      gain};
@@ -211,18 +212,17 @@ class Booster {
   }
 
   void fit_leaves(Fern& fern) {
-    constexpr double kLongestStep =
-        4;  // Newton overshoots where a class has been all but ruled out
-    std::vector<std::array<double, kBinFloats>> sums(fern.leaves.size());
+    constexpr double kMaxStep = 4;  // Newton overshoots where a class has been all but ruled out
+    std::vector<std::array<double, kGradientFloats>> sums(fern.leaves.size());
     for (std::size_t i = 0; i < leaf_.size(); ++i) {
-      for (std::size_t k = 0; k < kBinFloats; ++k)
-        sums[leaf_[i]][k] += gradients_[i * kBinFloats + k];
+      for (std::size_t k = 0; k < kGradientFloats; ++k)
+        sums[leaf_[i]][k] += gradients_[i * kGradientFloats + k];
     }
     for (std::size_t leaf = 0; leaf < sums.size(); ++leaf) {
-      for (std::size_t c = 0; c < kMostClasses; ++c) {
-        const double step = sums[leaf][c] / (sums[leaf][kMostClasses + c] + options_.shrinkage);
+      for (std::size_t c = 0; c < kMaxClasses; ++c) {
+        const double step = sums[leaf][c] / (sums[leaf][kMaxClasses + c] + options_.l2);
         const double score =
-            std::clamp(step, -kLongestStep, kLongestStep) * options_.learning_rate * kScoreUnit;
+            std::clamp(step, -kMaxStep, kMaxStep) * options_.learning_rate * kScoreUnit;
         constexpr int kUnit = kLeafUnit;
         fern.leaves[leaf][c] = static_cast<std::int16_t>(
             table_.byte_leaves ? kUnit * std::clamp(std::lround(score / kUnit), -128L, 127L)
@@ -230,14 +230,14 @@ class Booster {
       }
     }
     for (std::size_t i = 0; i < leaf_.size(); ++i) {
-      for (std::size_t c = 0; c < kMostClasses; ++c) {
-        std::int16_t& score = scores_[i * kMostClasses + c];
+      for (std::size_t c = 0; c < kMaxClasses; ++c) {
+        std::int16_t& score = scores_[i * kMaxClasses + c];
         score = static_cast<std::int16_t>(score + fern.leaves[leaf_[i]][c]);
       }
     }
   }
 
-  Table& table_;
+  FeatureTable& table_;
   const Boosting& options_;
   Random& random_;
   Index width_, tried_ = 0;
@@ -255,7 +255,7 @@ class Booster {
 
 }  // namespace
 
-Stage boost(Table& table, const Boosting& options, Random& random,
+Stage boost(FeatureTable& table, const Boosting& options, Random& random,
             const std::function<void()>& tick) {
   Booster booster(table, options, random);
   const int count = options.ferns;

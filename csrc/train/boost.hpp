@@ -10,12 +10,12 @@ namespace gazecore::ferns {
 
 using simd::Byte;
 
-struct Table {
+struct FeatureTable {
   std::vector<Feature> features;
   bool byte_leaves = false;  // as online models store them
   Index rows = 0;
   std::vector<Byte> columns;         // feature by feature, each padded to stride()
-  std::vector<std::int16_t> scores;  // kMostClasses to a row: the ferns so far, and the leaning
+  std::vector<std::int16_t> scores;  // kMaxClasses to a row: the ferns so far, and the coder bias
   std::vector<Byte> allowed;         // as in Example
   std::vector<float> weight;
 
@@ -25,8 +25,9 @@ struct Table {
   }
 };
 
-// Fits a stage, and adds them to the table's scores. tick() is called after each fern.
-Stage boost(Table& table, const Boosting& options, Random& random,
+// Fits a stage of ferns, and adds their outputs to the table's scores. tick() is called after each
+// fern.
+Stage boost(FeatureTable& table, const Boosting& options, Random& random,
             const std::function<void()>& tick);
 
 }  // namespace gazecore::ferns

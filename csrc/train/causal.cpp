@@ -8,24 +8,24 @@
 namespace gazecore::ferns {
 namespace {
 
-// Calls visit(cell, its allowed classes, probe) wherever the stage would score a cell.
+// Calls visit(bin, its allowed classes, probe) wherever the stage would score a bin.
 template <class Visit>
 void probe_stage(const ModelView& model, std::size_t stage, const Example& example, Visit visit) {
   const Gaze& gaze = example.gaze;
   const double period_s = 1 / stream::rate_of(gaze);
-  const int delay = stage < model.first_review ? 0 : 1 << 20;
+  const int delay = stage < model.first_delayed ? 0 : 1 << 20;
   stream::Clock clock(period_s);
   const auto labeller = std::make_unique<causal::Labeller>();
-  Ring<Byte, causal::Scorer::kKeptCells> allowed;
-  Index cell = 0;
+  Ring<Byte, causal::Scorer::kKeptBins> allowed;
+  Index bin = 0;
   for (Index b = 0; b < gaze.block_count; ++b, clock.stop()) {
     for (Index i = gaze.block(b).start; i < gaze.block(b).stop; ++i) {
       const auto tick = [&](double /*time*/, Vec2d at, bool is_sample) {
         causal::Probe probe{stage};
         if (!labeller->add_tick(model, at.x, at.y, &probe)) return;
         allowed.advance() = is_sample ? example.allowed[i] : 0;
-        if (probe.reached) visit(cell, allowed[probe.age], probe);
-        ++cell;
+        if (probe.reached) visit(bin, allowed[probe.age], probe);
+        ++bin;
       };
       clock.push(
           gaze.t[i], stream::scaled_position(gaze.x[i], gaze.y[i], model.scale),
@@ -38,12 +38,12 @@ Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example
                 const Boosting& options, Random& random, const std::function<void()>& tick) {
   const std::vector<std::uint8_t> file = save_model(model);
   const ModelView view = checked_view(file.data(), file.size());
-  const Lanes lanes(model);
+  const ClassSets class_sets(model);
   const bool fast = stage < view.first_slow;
-  const unsigned own = fast                        ? lanes.fast
-                       : stage < view.first_review ? lanes.slow
-                                                   : lanes.fast | lanes.slow;
-  std::vector<Source> sources;
+  const unsigned stage_classes = fast                         ? class_sets.fast
+                                 : stage < view.first_delayed ? class_sets.slow
+                                                              : class_sets.fast | class_sets.slow;
+  std::vector<RowSource> sources;
   Index cost = 0;
   for (const Example& example : examples) {
     sources.push_back({&example, {}, 0, 0});
@@ -53,31 +53,31 @@ Stage fit_stage(const Model& model, std::size_t stage, const std::vector<Example
     run_tasks(static_cast<Index>(sources.size()), cost,
               [&](Index s) { work(sources[static_cast<std::size_t>(s)]); });
   };
-  for_each_source([&](Source& source) {
-    probe_stage(view, stage, *source.example, [&](Index cell, Byte given, const causal::Probe&) {
-      source.offer(cell, fast ? lanes.for_fast(given) : given & own, own);
+  for_each_source([&](RowSource& source) {
+    probe_stage(view, stage, *source.example, [&](Index bin, Byte given, const causal::Probe&) {
+      source.add_row(bin, fast ? class_sets.for_fast(given) : given & stage_classes, stage_classes);
     });
   });
 
-  Table table;
+  FeatureTable table;
   table.byte_leaves = true;
   for (int f = 0; f < causal::features_ready(view, stage); ++f) {
     // What the last few milliseconds were like tells a slow stage nothing.
-    const bool is_brief = f >= causal::kLocalLagsAt && f < causal::kPathsAt;
-    if (!is_brief || fast || stage >= view.first_review)
+    const bool is_brief = f >= causal::kLocalLagsAt && f < causal::kPhasesAt;
+    if (!is_brief || fast || stage >= view.first_delayed)
       table.features.push_back({static_cast<std::uint8_t>(f), 0, 0});
   }
-  thin_lessons(sources, options.most_rows, random, table);
+  subsample_rows(sources, options.max_rows, random, table);
   if (table.rows == 0) return {};
-  for_each_source([&](const Source& source) {
+  for_each_source([&](const RowSource& source) {
     std::size_t next = 0;
-    if (source.lessons.empty()) return;
-    probe_stage(view, stage, *source.example, [&](Index cell, Byte, const causal::Probe& probe) {
-      if (next == source.lessons.size() || source.lessons[next].at != cell) return;
+    if (source.training_rows.empty()) return;
+    probe_stage(view, stage, *source.example, [&](Index bin, Byte, const causal::Probe& probe) {
+      if (next == source.training_rows.size() || source.training_rows[next].at != bin) return;
       for (std::size_t f = 0; f < table.features.size(); ++f)
         table.column(f)[source.first_row + static_cast<Index>(next)] =
             probe.features[table.features[f].channel];
-      source.tabulate(next++, probe.scores.data(), table);
+      source.fill_table(next++, probe.scores.data(), table);
     });
   });
   return boost(table, options, random, tick);
@@ -91,13 +91,13 @@ void train_causal(Model& model, const std::vector<Example>& examples,
   // Each stage is there from the start, empty, so that the model is always one that can run.
   model.fast.resize(parts[0]->size());
   model.slow.resize(parts[1]->size());
-  for (const Boosting& options : *parts[2]) model.reviews.push_back({options.delay_ms, {}});
+  for (const Boosting& options : *parts[2]) model.delayed.push_back({options.delay_ms, {}});
   Random random(seed);
   std::size_t stage = 0;
   for (std::size_t p = 0; p < parts.size(); ++p) {
     for (std::size_t k = 0; k < parts[p]->size(); ++k) {
-      Stage& own = p == 0 ? model.fast[k] : p == 1 ? model.slow[k] : model.reviews[k].ferns;
-      own = fit_stage(model, stage++, examples, (*parts[p])[k], random, tick);
+      Stage& fitted = p == 0 ? model.fast[k] : p == 1 ? model.slow[k] : model.delayed[k].ferns;
+      fitted = fit_stage(model, stage++, examples, (*parts[p])[k], random, tick);
     }
   }
 }

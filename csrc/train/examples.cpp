@@ -10,7 +10,7 @@ namespace {
 
 // The class of a sample that has exactly one; -1 otherwise.
 int sole_class(std::uint8_t allowed) {
-  for (int c = 0; c < kMostClasses; ++c) {
+  for (int c = 0; c < kMaxClasses; ++c) {
     if (allowed == 1U << c) return c;
   }
   return -1;
@@ -20,8 +20,8 @@ int sole_class(std::uint8_t allowed) {
 
 void prepare_training(Model& model, const std::vector<Example>& examples) {
   const std::size_t count = model.classes.size();
-  if (count < 2 || count > kMostClasses) {
-    throw Error("a model needs 2 to " + std::to_string(kMostClasses) + " classes, got " +
+  if (count < 2 || count > kMaxClasses) {
+    throw Error("a model needs 2 to " + std::to_string(kMaxClasses) + " classes, got " +
                 std::to_string(count));
   }
   require_positive("scale", model.scale);
@@ -29,9 +29,9 @@ void prepare_training(Model& model, const std::vector<Example>& examples) {
   std::vector<double> rates;
   for (const Example& example : examples) {
     require_positive("an example's weight", example.weight);
-    for (const float leaning : example.leaning) {
-      if (!(std::abs(leaning) <= 16))
-        throw Error("a leaning must be within 16, got " + to_text(leaning));
+    for (const float coder_bias : example.coder_bias) {
+      if (!(std::abs(coder_bias) <= 16))
+        throw Error("a coder_bias must be within 16, got " + to_text(coder_bias));
     }
     for (Index i = 0; i < example.gaze.size; ++i) seen |= example.allowed[i];
     if (example.gaze.period_s > 0) rates.push_back(1 / example.gaze.period_s);
@@ -41,22 +41,22 @@ void prepare_training(Model& model, const std::vector<Example>& examples) {
   model.rate_hz = static_cast<float>(std::min(median_in_place(rates), 1e7));
   model.fast.clear();
   model.slow.clear();
-  model.reviews.clear();
+  model.delayed.clear();
   model.published.clear();
 }
 
-std::vector<std::uint8_t> allowed_cells(const Example& example, const offline::Grid& grid) {
-  // Backwards, so that the first sample to take a cell's label has the say.
+std::vector<std::uint8_t> allowed_bins(const Example& example, const offline::Grid& grid) {
+  // Backwards, so that the first sample to take a bin's label decides.
   std::vector<std::uint8_t> allowed(grid.x.size());
-  for (std::size_t i = grid.cell.size(); i-- > 0;) {
-    allowed[static_cast<std::size_t>(grid.cell[i])] = example.allowed[i];
+  for (std::size_t i = grid.bin.size(); i-- > 0;) {
+    allowed[static_cast<std::size_t>(grid.bin[i])] = example.allowed[i];
   }
   return allowed;
 }
 
 void learn_decoding(const std::vector<Example>& examples, Model& model) {
-  std::array<std::vector<double>, kMostClasses> durations;
-  std::array<std::array<double, kMostClasses>, kMostClasses> switches{};
+  std::array<std::vector<double>, kMaxClasses> durations;
+  std::array<std::array<double, kMaxClasses>, kMaxClasses> switches{};
   for (const Example& example : examples) {
     const Gaze& gaze = example.gaze;
     for (Index b = 0; b < gaze.block_count; ++b) {
@@ -75,28 +75,28 @@ void learn_decoding(const std::vector<Example>& examples, Model& model) {
     }
   }
 
-  // The scores already know the surroundings, so the odds of a switch count for little: for half
-  // a millisecond of evidence, or for longer between two slow classes, which are easily confused.
+  // The scores already depend on the context, so a transition counts for little: as much as half a
+  // millisecond of scores, or more between two slow classes, which are easily confused.
   constexpr double kSwitchSeconds = 0.0005, kSlowSwitchSeconds = 0.008;
-  constexpr double kLongestLeast = 0.1;  // the least duration is the 2nd percentile, up to this
+  constexpr double kMaxMinDuration = 0.1;  // the least duration is the 2nd percentile, up to this
   for (std::size_t from = 0; from < model.classes.size(); ++from) {
-    ModelClass& own = model.classes[from];
+    ModelClass& model_class = model.classes[from];
     std::vector<double>& seen = durations[from];
     std::sort(seen.begin(), seen.end());
-    own.min_duration_s =
-        seen.empty() ? 0 : static_cast<float>(std::min(seen[seen.size() / 50], kLongestLeast));
+    model_class.min_duration_s =
+        seen.empty() ? 0 : static_cast<float>(std::min(seen[seen.size() / 50], kMaxMinDuration));
     double total = 0;
     for (const double count : switches[from]) total += count;
     for (std::size_t to = 0; to < model.classes.size(); ++to) {
-      const bool slow = !own.interrupts && !model.classes[to].interrupts;
+      const bool slow = !model_class.is_fast && !model.classes[to].is_fast;
       const double surprise = 1 - std::log((switches[from][to] + 0.1) / (total + 1));
-      own.switch_cost[to] =
+      model_class.switch_cost[to] =
           static_cast<float>(surprise * (slow ? kSlowSwitchSeconds : kSwitchSeconds));
-      // By its definition, whatever a few labels may say.
-      if (model.classes[to].name == "pso" && own.name != "saccade" &&
+      // A pso follows a saccade by definition, whatever a few labels say.
+      if (model.classes[to].name == "pso" && model_class.name != "saccade" &&
           std::any_of(model.classes.begin(), model.classes.end(),
                       [](auto& c) { return c.name == "saccade"; })) {
-        own.switch_cost[to] = std::numeric_limits<float>::infinity();
+        model_class.switch_cost[to] = std::numeric_limits<float>::infinity();
       }
     }
   }

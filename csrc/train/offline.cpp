@@ -68,15 +68,15 @@ std::vector<Feature> fast_features(const Model& model, std::size_t stage) {
 
   add(kMargin, static_cast<int>(model.classes.size()), 2, {8, 20});
   add(kSinceEdge, 2);
-  add(kBreakAmplitude, kAlongBreak - kBreakAmplitude);
-  add(kAlongBreak, 2, 2, {8});
+  add(kEventAmplitude, kAlongEvent - kEventAmplitude);
+  add(kAlongEvent, 2, 2, {8});
   return add.features;
 }
 
 std::vector<Feature> slow_features(std::size_t stage) {
   FeatureList add;
   add(0, slow_channels(stage));
-  add(kOwnSpeed, 1, 0, {64});
+  add(kLocalSpeed, 1, 0, {64});
   add(kDrift, 1, 0, {160, 400});
   add(kDrift + 2, 1, 0, {512});
   return add.features;
@@ -85,28 +85,29 @@ std::vector<Feature> slow_features(std::size_t stage) {
 class Trainer {
  public:
   Trainer(const Model& model, const std::vector<Example>& examples, std::uint64_t seed)
-      : model_(model), lanes_(model), random_(seed) {
+      : model_(model), class_sets_(model), random_(seed) {
     for (std::size_t e = 0; e < examples.size(); ++e) {
       const Grid& grid = grids_.emplace_back(examples[e].gaze, model);
-      allowed_.push_back(allowed_cells(examples[e], grid));
+      allowed_.push_back(allowed_bins(examples[e], grid));
       for (const Piece& piece : cut_into_pieces(grid)) {
         sources_.push_back({&examples[e], {}, 0, 0});
         places_.push_back({e, piece});
       }
-      cells_ += grid.edges.back();
+      bins_ += grid.edges.back();
     }
   }
 
   // The next stage of one part of the model as it stands. It is empty if nothing is left to learn.
   Stage next_stage(bool slow, const Boosting& options, const std::function<void()>& tick) {
-    visit(slow, [&](std::size_t s, const Scorer& scorer) { find_lessons(slow, s, scorer); });
-    Table table;
+    visit(slow, [&](std::size_t s, const Scorer& scorer) { find_rows(slow, s, scorer); });
+    FeatureTable table;
     table.features =
         slow ? slow_features(model_.slow.size()) : fast_features(model_, model_.fast.size());
-    thin_lessons(sources_, options.most_rows, random_, table);
+    subsample_rows(sources_, options.max_rows, random_, table);
     if (table.rows == 0) return {};
-    visit(slow,
-          [&](std::size_t s, const Scorer& scorer) { tabulate(slow, sources_[s], scorer, table); });
+    visit(slow, [&](std::size_t s, const Scorer& scorer) {
+      fill_table(slow, sources_[s], scorer, table);
+    });
     return boost(table, options, random_, tick);
   }
 
@@ -119,9 +120,9 @@ class Trainer {
   // Runs the model over every piece. Doing that twice costs less than keeping the channels.
   template <class Visit>
   void visit(bool slow, Visit look) {
-    run_tasks(static_cast<Index>(sources_.size()), 200 * cells_, [&](Index s) {
+    run_tasks(static_cast<Index>(sources_.size()), 200 * bins_, [&](Index s) {
       const Place& place = places_[static_cast<std::size_t>(s)];
-      const LentScorer lent;
+      const PooledScorer lent;
       Scorer& scorer = *lent;
       scorer.run_fast(model_, grids_[place.example], place.piece, !slow);
       if (slow) scorer.run_slow(model_, true);
@@ -129,39 +130,41 @@ class Trainer {
     });
   }
 
-  void find_lessons(bool slow, std::size_t s, const Scorer& scorer) {
+  void find_rows(bool slow, std::size_t s, const Scorer& scorer) {
     const auto& [example, piece] = places_[s];
-    sources_[s].lessons.clear();
+    sources_[s].training_rows.clear();
     for (Index at = 0; at < (slow ? scorer.slow.size : scorer.channels.size); ++at) {
-      const Index cell = piece.whole.start + (slow ? scorer.slow.cell(at, piece.whole.size()) : at);
-      if (cell < piece.core.start || cell >= piece.core.stop) continue;
-      if (!slow && scorer.doubtful[static_cast<std::size_t>(at)] == 0) continue;
-      const Byte given = allowed_[example][static_cast<std::size_t>(cell)];
-      sources_[s].offer(at, slow ? given & lanes_.slow : lanes_.for_fast(given),
-                        slow ? lanes_.slow : lanes_.fast);
+      const Index bin = piece.whole.start + (slow ? scorer.slow.bin(at, piece.whole.size()) : at);
+      if (bin < piece.core.start || bin >= piece.core.stop) continue;
+      if (!slow && scorer.uncertain[static_cast<std::size_t>(at)] == 0) continue;
+      const Byte given = allowed_[example][static_cast<std::size_t>(bin)];
+      sources_[s].add_row(at, slow ? given & class_sets_.slow : class_sets_.for_fast(given),
+                          slow ? class_sets_.slow : class_sets_.fast);
     }
   }
 
-  static void tabulate(bool slow, const Source& source, const Scorer& scorer, Table& table) {
-    const Planes& planes = slow ? static_cast<const Planes&>(scorer.slow) : scorer.channels;
+  static void fill_table(bool slow, const RowSource& source, const Scorer& scorer,
+                         FeatureTable& table) {
+    const ChannelSet& channel_set =
+        slow ? static_cast<const ChannelSet&>(scorer.slow) : scorer.channels;
     for (std::size_t f = 0; f < table.features.size(); ++f) {
-      const Byte* values = planes.find(table.features[f]);
+      const Byte* values = channel_set.find(table.features[f]);
       Byte* out = table.column(f) + source.first_row;
-      for (const Lesson lesson : source.lessons) *out++ = values[lesson.at];
+      for (const TrainingRow training_row : source.training_rows) *out++ = values[training_row.at];
     }
     const std::int16_t* scores = (slow ? scorer.slow_scores : scorer.scores).data();
-    for (std::size_t k = 0; k < source.lessons.size(); ++k)
-      source.tabulate(k, scores + Index{source.lessons[k].at} * kMostClasses, table);
+    for (std::size_t k = 0; k < source.training_rows.size(); ++k)
+      source.fill_table(k, scores + Index{source.training_rows[k].at} * kMaxClasses, table);
   }
 
   const Model& model_;
-  Lanes lanes_;
+  ClassSets class_sets_;
   Random random_;
   std::vector<Grid> grids_;
   std::vector<std::vector<Byte>> allowed_;
-  std::vector<Source> sources_;
+  std::vector<RowSource> sources_;
   std::vector<Place> places_;  // of each source
-  Index cells_ = 0;
+  Index bins_ = 0;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ using namespace ferns;
 using namespace ferns::offline;
 
 constexpr Index kDecisions = 200'000, kFerns = 2000, kDetectors = 300, kFernsPerDetector = 10;
-constexpr Index kRowsPerClass = 4096;  // in each half: one to fill the ferns, one to judge them
+constexpr Index kRowsPerClass = 4096;  // in each half: one for training, one for validation
 constexpr double kReachSeconds = 0.2;
 constexpr Index kLagsEachWay = 24;
 
@@ -36,16 +36,16 @@ const T& pick(const std::vector<T>& items, Random& random) {
   return items[static_cast<std::size_t>(random.below(static_cast<Index>(items.size())))];
 }
 
-// The speeds around equally many cells of each class. Rows go by half, then by class.
+// The speeds around equally many bins of each class. Rows go by half, then by class.
 class Sample {
  public:
   Sample(const Model& model, const std::vector<Example>& examples, Random& random)
       : classes(model.classes.size()), half(static_cast<Index>(classes) * kRowsPerClass) {
-    // Every cell nearby, and ever fewer farther off.
+    // Every bin nearby, and ever fewer farther off.
     const double rate = std::min<double>(model.rate_hz, 650),
                  reach = std::max(kReachSeconds * rate, 1.0);
     lags.push_back(0);
-    const float farthest_s = model.online ? kFarthestOnlineLagSeconds : kFarthestLagSeconds;
+    const float farthest_s = model.online ? kMaxOnlineLagSeconds : kMaxLagSeconds;
     double last = 0;
     for (int k = 1; k <= kLagsEachWay && last < reach; ++k) {
       last = std::max(last + 1, std::round(std::pow(reach, k / double{kLagsEachWay})));
@@ -56,12 +56,12 @@ class Sample {
     std::vector<Grid> grids;
     std::vector<std::vector<Padded<float>>> speeds(examples.size());  // by example and block
     struct Place {
-      std::uint32_t example, block, cell;
+      std::uint32_t example, block, bin;
     };
     std::vector<std::vector<Place>> places(classes);
     for (std::uint32_t e = 0; e < examples.size(); ++e) {
       const Grid& grid = grids.emplace_back(examples[e].gaze, model);
-      const std::vector<Byte> allowed = allowed_cells(examples[e], grid);
+      const std::vector<Byte> allowed = allowed_bins(examples[e], grid);
       for (std::uint32_t b = 0; b + 1 < grid.edges.size(); ++b) {
         step_speeds(grid, {grid.edges[b], grid.edges[b + 1]}, speeds[e].emplace_back());
         for (Index i = grid.edges[b]; i < grid.edges[b + 1]; ++i) {
@@ -80,7 +80,7 @@ class Sample {
       for (std::size_t lag = 0; lag < lags.size(); ++lag) {
         values_[lag * static_cast<std::size_t>(2 * half) + static_cast<std::size_t>(row)] =
             speeds[place.example][place.block]
-                  [place.cell + lag_cells(grids[place.example], lags[lag])];
+                  [place.bin + lag_bins(grids[place.example], lags[lag])];
       }
     }
   }
@@ -106,8 +106,8 @@ class Sample {
 
   // How many rows of each class in one half pass accept(row).
   template <class Accept>
-  std::array<double, kMostClasses> count(Accept accept) const {
-    std::array<double, kMostClasses> counts{};
+  std::array<double, kMaxClasses> count(Accept accept) const {
+    std::array<double, kMaxClasses> counts{};
     for (std::size_t c = 0; c < classes; ++c) {
       const Index first = static_cast<Index>(c) * kRowsPerClass;
       std::uint16_t sum = 0;
@@ -118,7 +118,7 @@ class Sample {
     return counts;
   }
 
-  double youden(const std::array<double, kMostClasses>& counts, std::size_t c) const {
+  double youden(const std::array<double, kMaxClasses>& counts, std::size_t c) const {
     double rival = 0;
     for (std::size_t k = 0; k < classes; ++k) rival = k == c ? rival : std::max(rival, counts[k]);
     return (counts[c] - rival) / kRowsPerClass;
@@ -136,7 +136,7 @@ class Sample {
   std::vector<float> values_;
 };
 
-// A fern or a detector, with its score for each row of the judging half.
+// A fern or a detector, with its score for each row of the validation half.
 struct Candidate {
   std::vector<PublishedFern> ferns;
   std::vector<std::int16_t> scores;
@@ -152,16 +152,16 @@ Candidate fill_fern(const Sample& sample, PublishedFern fern) {
     for (std::size_t i = 0; i < leaf.size(); ++i)
       leaf[i] = static_cast<std::uint16_t>(2 * leaf[i] + bit[i]);
   }
-  std::vector<double> own(fern.leaves.size(), 1), other = own;
+  std::vector<double> positives(fern.leaves.size(), 1), other = positives;
   const double share = 1 / static_cast<double>(sample.classes - 1);
   for (Index row = 0; row < sample.half; ++row) {
     const std::size_t at = leaf[static_cast<std::size_t>(row)];
-    sample.class_of(row) == fern.for_class ? own[at] += 1 : other[at] += share;
+    sample.class_of(row) == fern.for_class ? positives[at] += 1 : other[at] += share;
   }
-  for (std::size_t at = 0; at < own.size(); ++at) {
+  for (std::size_t at = 0; at < positives.size(); ++at) {
     // A tenth, so that a detector's sum of ten is about one log-odds.
     fern.leaves[at] = static_cast<std::int16_t>(
-        std::lround(std::log(own[at] / other[at]) * kScoreUnit / kFernsPerDetector));
+        std::lround(std::log(positives[at] / other[at]) * kScoreUnit / kFernsPerDetector));
   }
   Candidate candidate{{fern}, std::vector<std::int16_t>(static_cast<std::size_t>(sample.half))};
   for (std::size_t i = 0; i < candidate.scores.size(); ++i)
@@ -201,7 +201,7 @@ Model train_published(Model model, const std::vector<Example>& examples, std::ui
   for (Decision& decision : decisions) decision = sample.draw(random);
   std::vector<std::vector<double>> quality(classes, std::vector<double>(decisions.size()));
   for_each_item(decisions.size(), kDecisions * sample.half, [&](std::size_t k) {
-    Byte bit[kMostClasses * kRowsPerClass];
+    Byte bit[kMaxClasses * kRowsPerClass];
     sample.decide(decisions[k], sample.half, bit);
     const auto counts = sample.count([&](Index row) { return bit[row]; });
     for (std::size_t c = 0; c < classes; ++c) quality[c][k] = sample.youden(counts, c);

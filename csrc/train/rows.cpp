@@ -2,43 +2,44 @@
 
 namespace gazecore::ferns {
 
-void Source::tabulate(std::size_t k, const std::int16_t* scores, Table& table) const {
+void RowSource::fill_table(std::size_t k, const std::int16_t* scores, FeatureTable& table) const {
   const std::size_t row = static_cast<std::size_t>(first_row) + k;
-  for (std::size_t c = 0; c < kMostClasses; ++c) {
-    table.scores[row * kMostClasses + c] =
-        static_cast<std::int16_t>(scores[c] + static_cast<int>(example->leaning[c] * kScoreUnit));
+  for (std::size_t c = 0; c < kMaxClasses; ++c) {
+    table.scores[row * kMaxClasses + c] = static_cast<std::int16_t>(
+        scores[c] + static_cast<int>(example->coder_bias[c] * kScoreUnit));
   }
-  table.allowed[row] = lessons[k].allowed;
+  table.allowed[row] = training_rows[k].allowed;
   table.weight[row] = weight;
 }
 
-void thin_lessons(std::vector<Source>& sources, Index most, Random& random, Table& table) {
-  const auto chance = [&](double factor, const Source& source) {
+void subsample_rows(std::vector<RowSource>& sources, Index max_rows, Random& random,
+                    FeatureTable& table) {
+  const auto chance = [&](double factor, const RowSource& source) {
     return std::min(factor * source.example->weight, 1.0);
   };
   double factor = 1e6;
   for (;; factor *= 0.97) {
     double rows = 0;
-    for (const Source& s : sources)
-      rows += static_cast<double>(s.lessons.size()) * chance(factor, s);
-    if (rows <= static_cast<double>(most)) break;
+    for (const RowSource& s : sources)
+      rows += static_cast<double>(s.training_rows.size()) * chance(factor, s);
+    if (rows <= static_cast<double>(max_rows)) break;
   }
   Index rows = 0;
-  for (Source& source : sources) {
+  for (RowSource& source : sources) {
     const double kept = chance(factor, source);
-    std::vector<Lesson> lessons;
-    for (const Lesson lesson : source.lessons) {
-      if (random.chance(kept)) lessons.push_back(lesson);
+    std::vector<TrainingRow> training_rows;
+    for (const TrainingRow training_row : source.training_rows) {
+      if (random.chance(kept)) training_rows.push_back(training_row);
     }
-    source.lessons = std::move(lessons);
+    source.training_rows = std::move(training_rows);
     source.weight = static_cast<float>(source.example->weight / kept);
     source.first_row = rows;
-    rows += static_cast<Index>(source.lessons.size());
+    rows += static_cast<Index>(source.training_rows.size());
   }
   table.rows = rows;
   const auto size = static_cast<std::size_t>(rows);
   table.columns.resize(table.features.size() * static_cast<std::size_t>(table.stride()));
-  table.scores.resize(size * kMostClasses);
+  table.scores.resize(size * kMaxClasses);
   table.allowed.resize(size);
   table.weight.resize(size);
 }

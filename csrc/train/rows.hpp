@@ -1,34 +1,36 @@
-// The cells that a stage learns from, on their way into a table.
+// The training rows of a stage: choosing them, and copying them into its table.
 #pragma once
 
 #include "train/boost.hpp"
 
 namespace gazecore::ferns {
 
-// A cell, or a moment, that the next stage can learn from.
-struct Lesson {
+// A bin, or a slow frame, that the next stage can learn from.
+struct TrainingRow {
   std::int32_t at;
   Byte allowed;
 };
 
-// The lessons of one stretch of an example.
-struct Source {
+// The rows of one stretch of an example.
+struct RowSource {
   const Example* example = nullptr;
-  std::vector<Lesson> lessons;
+  std::vector<TrainingRow> training_rows;
   Index first_row = 0;
   float weight = 0;
 
-  // Notes a lesson, unless its label is of no help in telling `lanes` apart.
-  void offer(Index at, unsigned allowed, unsigned lanes) {
-    if (allowed != 0 && allowed != lanes)
-      lessons.push_back({static_cast<std::int32_t>(at), static_cast<Byte>(allowed)});
+  // Adds a row, unless its label allows none or all of the classes in `class_mask`.
+  void add_row(Index at, unsigned allowed, unsigned class_mask) {
+    if (allowed != 0 && allowed != class_mask)
+      training_rows.push_back({static_cast<std::int32_t>(at), static_cast<Byte>(allowed)});
   }
 
-  // Fills all but the features of the row of lesson k.
-  void tabulate(std::size_t k, const std::int16_t* scores, Table& table) const;
+  // Writes the scores, label and weight of the k-th row into the table.
+  void fill_table(std::size_t k, const std::int16_t* scores, FeatureTable& table) const;
 };
 
-// Keeps about `most` lessons, weighted to stand for all, and makes room for them in the table.
-void thin_lessons(std::vector<Source>& sources, Index most, Random& random, Table& table);
+// Keeps about `max_rows` at random, weighted to stand for all, and makes room for them in the
+// table.
+void subsample_rows(std::vector<RowSource>& sources, Index max_rows, Random& random,
+                    FeatureTable& table);
 
 }  // namespace gazecore::ferns

@@ -31,9 +31,9 @@ Model small_model(bool online) {
   model.classes = {
       {"fixation", false, 0, 0, {}}, {"saccade", true, 0, 0, {}}, {"pursuit", false, 0, 0, {}}};
   model.online = online;
-  const Boosting stage{9, 0.5F, 3, 4000, 1500, 20}, review{9, 0.5F, 3, 4000, 1500, 20, 8};
+  const Boosting stage{9, 0.5F, 3, 4000, 1500, 20}, delayed_stage{9, 0.5F, 3, 4000, 1500, 20, 8};
   return train_boosted(model, {{s.view(), allowed.data(), 1, {}}}, {stage, stage, stage},
-                       {stage, stage}, {review}, 0, [](double) {});
+                       {stage, stage}, {delayed_stage}, 0, [](double) {});
 }
 
 std::pair<Bytes, std::vector<float>> labelled(const Synthetic& s, const Model& model) {
@@ -44,11 +44,12 @@ std::pair<Bytes, std::vector<float>> labelled(const Synthetic& s, const Model& m
   return {labels, confidence};
 }
 
-// The worth of a labelling to the decoder; hopeless if an inner event is too short.
-double worth(const Model& model, const std::vector<std::int16_t>& scores, const Bytes& labels) {
+// The path score of a labelling to the decoder; hopeless if an inner event is too short.
+double path_score(const Model& model, const std::vector<std::int16_t>& scores,
+                  const Bytes& labels) {
   double total = 0;
   for (std::size_t i = 0, start = 0; i < labels.size(); ++i) {
-    total += scores[i * kMostClasses + labels[i]];
+    total += scores[i * kMaxClasses + labels[i]];
     if (i == 0 || labels[i] == labels[i - 1]) continue;
     const ModelClass& before = model.classes[labels[i - 1]];
     if (start > 0 && static_cast<double>(i - start) / 16 < before.min_duration_s) return -kInf;
@@ -78,7 +79,7 @@ TEST(ferns_equal_a_plain_look_up) {
     }
     Bytes active(size);
     for (Index i = 0; i < size; ++i) active[i] = i / 40 % 3 == 0 && random.uniform() < 0.7 ? 1 : 0;
-    std::vector<std::int16_t> found(size * kMostClasses), expected = found;
+    std::vector<std::int16_t> found(size * kMaxClasses), expected = found;
     simd::kernels().add_ferns(bound.data(), 11, 0, size, active.data(), found.data());
     for (Index i = 0; i < size; ++i) {
       for (const Fern& fern : all) {
@@ -86,8 +87,8 @@ TEST(ferns_equal_a_plain_look_up) {
         for (int k = 0; k < kFernDepth; ++k) {
           leaf += features[fern.features[k].channel][i] > fern.thresholds[k] ? 1U << k : 0;
         }
-        for (int c = 0; c < kMostClasses; ++c)
-          expected[i * kMostClasses + c] += active[i] * fern.leaves[leaf][c];
+        for (int c = 0; c < kMaxClasses; ++c)
+          expected[i * kMaxClasses + c] += active[i] * fern.leaves[leaf][c];
       }
     }
     CHECK(found == expected);
@@ -97,44 +98,44 @@ TEST(ferns_equal_a_plain_look_up) {
 TEST(softmax_and_margins_equal_their_formulas) {
   Random random(2);
   constexpr Index kSize = 301;
-  std::vector<std::int16_t> scores(kSize * kMostClasses);
+  std::vector<std::int16_t> scores(kSize * kMaxClasses);
   for (auto& score : scores) score = static_cast<std::int16_t>(16 * (random.below(300) - 150));
   std::vector<float> p(scores.size());
-  std::vector<Bytes> leads(kMostClasses, Bytes(kSize));
-  Bytes doubtful(kSize);
-  Byte* out[kMostClasses];
-  for (int c = 0; c < kMostClasses; ++c) out[c] = leads[c].data();
+  std::vector<Bytes> leads(kMaxClasses, Bytes(kSize));
+  Bytes uncertain(kSize);
+  Byte* out[kMaxClasses];
+  for (int c = 0; c < kMaxClasses; ++c) out[c] = leads[c].data();
   simd::kernels().softmax(scores.data(), kSize, p.data());
   Bytes chosen(kSize);
-  for (Byte& c : chosen) c = static_cast<Byte>(random.below(kMostClasses));
+  for (Byte& c : chosen) c = static_cast<Byte>(random.below(kMaxClasses));
   std::vector<float> confidence(kSize);
   simd::kernels().confidences(scores.data(), chosen.data(), kSize, confidence.data());
-  simd::kernels().margins(scores.data(), kSize, 150, out, doubtful.data());
+  simd::kernels().margins(scores.data(), kSize, 150, out, uncertain.data());
   for (Index i = 0; i < kSize; ++i) {
-    const std::int16_t* own = &scores[i * kMostClasses];
+    const std::int16_t* own = &scores[i * kMaxClasses];
     int widest = 0;
-    for (int c = 0; c < kMostClasses; ++c) {
+    for (int c = 0; c < kMaxClasses; ++c) {
       double odds = 0;
       int lead = 1000;
-      for (int k = 0; k < kMostClasses; ++k) {
+      for (int k = 0; k < kMaxClasses; ++k) {
         odds += std::exp((own[k] - own[c]) / 256.0);
         if (k != c) lead = std::min(lead, (own[c] - own[k]) / 16);
       }
-      CHECK(near(p[i * kMostClasses + c] * odds, 1, 2e-3));
+      CHECK(near(p[i * kMaxClasses + c] * odds, 1, 2e-3));
       CHECK(leads[c][i] == std::clamp(128 + lead, 0, 255));
       widest = std::max(widest, lead);
       if (c == chosen[i]) CHECK(near(confidence[i] * odds, 1, 5e-3));
     }
-    CHECK(doubtful[i] == (widest < 22 ? 1 : 0));
+    CHECK(uncertain[i] == (widest < 22 ? 1 : 0));
   }
 }
 
 TEST(levels_are_logarithms) {
   for (int step = 0; step < 150; ++step) {
     const auto size = static_cast<float>(0.07 * std::pow(1.07, step));
-    CHECK(near(ferns::level(size), 16 * std::log2(16 * size), 1.8));
+    CHECK(near(ferns::log_byte(size), 16 * std::log2(16 * size), 1.8));
   }
-  CHECK(ferns::level(0) == 0 && ferns::level(1e15F) == 255);
+  CHECK(ferns::log_byte(0) == 0 && ferns::log_byte(1e15F) == 255);
 }
 
 TEST(the_ten_decisions_equal_the_papers) {
@@ -169,7 +170,7 @@ TEST(decoding_equals_trying_every_labelling) {
             random.uniform() < 0.15 ? kInf : static_cast<double>(random.below(8)) / 64);
     }
     const Index size = 1 + random.below(8);
-    std::vector<std::int16_t> scores(size * kMostClasses);
+    std::vector<std::int16_t> scores(size * kMaxClasses);
     for (auto& score : scores) score = static_cast<std::int16_t>(random.below(1400) - 700);
     Bytes chosen(size), labels(size);
     decoder.run(model, 1.0 / 16, scores.data(), size, chosen.data());
@@ -177,9 +178,9 @@ TEST(decoding_equals_trying_every_labelling) {
     for (int code = 0; code < std::pow(3, size); ++code) {
       for (int i = 0, rest = code; i < size; ++i, rest /= 3)
         labels[i] = static_cast<Byte>(rest % 3);
-      best = std::max(best, worth(model, scores, labels));
+      best = std::max(best, path_score(model, scores, labels));
     }
-    CHECK(worth(model, scores, chosen) == best);
+    CHECK(path_score(model, scores, chosen) == best);
   }
 }
 
@@ -229,8 +230,8 @@ TEST(a_model_file_is_refused_or_safe_whatever_its_fields_hold) {
       for (Fern& fern : stage) {
         for (Feature& f : fern.features) {
           const int sign = random.uniform() < 0.5 ? -1 : 1;
-          f = {f.channel, static_cast<std::int8_t>(sign * ferns::offline::kFarthestSteps),
-               static_cast<std::int16_t>(sign * ferns::offline::kFarthestMs)};
+          f = {f.channel, static_cast<std::int8_t>(sign * ferns::offline::kMaxLagSteps),
+               static_cast<std::int16_t>(sign * ferns::offline::kMaxLagMs)};
         }
         for (ClassScores& leaf : fern.leaves)
           leaf[random.below(3)] = static_cast<std::int16_t>(random.below(65536) - 32768);

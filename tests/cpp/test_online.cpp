@@ -18,7 +18,7 @@ TEST(speeds_are_differences_of_mean_positions_even_as_sums_wrap_around) {
   Features features{};
   for (Index i = 0; i < s.size(); ++i) {
     track.move_to(s.x[i], s.y[i]);
-    channels.add_cell(track.now() + Fixed{0xFFFF0000, 0x7FFF0000}, false, features);
+    channels.add_bin(track.now() + Fixed{0xFFFF0000, 0x7FFF0000}, false, features);
     for (int scale = 0; i >= 128 && scale < kScales; ++scale) {
       const Index width = std::max(kScaleMs[scale] / 2, 1);
       double dx = 0, dy = 0;
@@ -27,7 +27,7 @@ TEST(speeds_are_differences_of_mean_positions_even_as_sums_wrap_around) {
         dy += s.y[i - k] - s.y[i - k - width];
       }
       const double speed = std::hypot(dx, dy) / static_cast<double>(width * width) / 0.002;
-      const int expected = ferns::level(static_cast<float>(speed));
+      const int expected = ferns::log_byte(static_cast<float>(speed));
       CHECK(speed < 1 || std::abs(features[kSpeed + scale] - expected) <= 1);
     }
   }
@@ -39,7 +39,7 @@ TEST(a_fit_of_fading_points_is_weighted_least_squares) {
   double w = 0, t = 0, tt = 0, x = 0, tx = 0;
   for (int i = 0; i < 40; ++i) {
     const double time = 0.03 * i, at = 3 * time + random.normal();
-    fit.fade(0.9F);
+    fit.decay(0.9F);
     fit.add({1, static_cast<float>(time), {static_cast<float>(at), 0}, 0, 0, {}});
     w = 0.9 * w + 1;
     t = 0.9 * t + time;
@@ -62,14 +62,14 @@ TEST(a_stage_adds_the_leaves_that_its_questions_lead_to) {
   for (Index i = 0; i < s.size(); ++i) {
     track.move_to(s.x[i], s.y[i]);
     Probe first{0}, second{1};
-    before.add_cell(view, track.now(), false, &first);
-    after.add_cell(view, track.now(), false, &second);
+    before.add_bin(view, track.now(), false, &first);
+    after.add_bin(view, track.now(), false, &second);
     if (!second.reached) continue;
     for (const Fern& fern : model.fast[0]) {
       int leaf = 0;
       for (int k = 0; k < kFernDepth; ++k)
         leaf |= first.features[fern.features[k].channel] > fern.thresholds[k] ? 1 << k : 0;
-      for (int c = 0; c < kMostClasses; ++c)
+      for (int c = 0; c < kMaxClasses; ++c)
         first.scores[c] = static_cast<std::int16_t>(first.scores[c] + fern.leaves[leaf][c]);
     }
     CHECK(first.scores == second.scores);
@@ -89,7 +89,7 @@ TEST(the_decoder_follows_the_best_of_every_labelling) {
     }
     constexpr int kSize = 6;
     ClassScores scores[kSize] = {};
-    std::array<Byte, kMostClasses> follows[kSize] = {};
+    std::array<Byte, kMaxClasses> follows[kSize] = {};
     Byte labels[kSize] = {};
     Decoder decoder(model, 1);
     for (int i = 0; i < kSize; ++i) {
@@ -97,7 +97,7 @@ TEST(the_decoder_follows_the_best_of_every_labelling) {
       labels[i] = decoder.advance(scores[i], follows[i]);
     }
     for (int i = kSize - 1; i > 0; --i) labels[i - 1] = follows[i][labels[i]];
-    const auto worth = [&] {
+    const auto path_score = [&] {
       double total = scores[0][labels[0]];
       for (int i = 1; i < kSize; ++i) {
         const float cost = model.classes[labels[i - 1]].switch_cost[labels[i]];
@@ -105,11 +105,11 @@ TEST(the_decoder_follows_the_best_of_every_labelling) {
       }
       return total;
     };
-    const double found = worth();
+    const double found = path_score();
     for (int code = 0; code < 729; ++code) {
       for (int i = 0, rest = code; i < kSize; ++i, rest /= 3)
         labels[i] = static_cast<Byte>(rest % 3);
-      CHECK(worth() <= found);
+      CHECK(path_score() <= found);
     }
   }
 }
@@ -121,14 +121,14 @@ TEST(the_learner_finds_a_mix_of_arrows_that_are_much_alike_despite_outliers) {
   const Weights truth{1.5F, -1, 0.25F};
   Weights weights{};
   Learner learner;
-  for (int lesson = 0; lesson < 4000; ++lesson) {
+  for (int training_row = 0; training_row < 4000; ++training_row) {
     Terms terms;
     const Vec2f common{normal(), normal()};
     for (int k = 0; k < 6; ++k) {
       terms.x[k] = common.x + 0.2F * normal();
       terms.y[k] = common.y + 0.2F * normal();
     }
-    const Vec2f noise = lesson % 10 == 0 ? Vec2f{30, 0} : Vec2f{normal(), normal()} * 0.05F;
+    const Vec2f noise = training_row % 10 == 0 ? Vec2f{30, 0} : Vec2f{normal(), normal()} * 0.05F;
     const Weights change =
         learner.learn(terms, terms.mix(truth) + noise - terms.mix(weights), {1, 5, 1e-3F});
     for (std::size_t k = 0; k < kTerms; ++k) weights[k] += change[k];

@@ -253,7 +253,7 @@ TEST(an_observer_out_of_range_is_refused_whole) {
   const std::size_t body = file.size() - kHeaderBytes - kChecksumBytes;
   std::memset(file.data() + kHeaderBytes + 4, 0, 400);
   std::memset(file.data() + kHeaderBytes + body - 8, 0xFF, 8);
-  seal(file.data(), body, "GZOBSRV\n", 1);
+  finish_stored_file(file.data(), body, "GZOBSRV\n", 1);
   CHECK(gazecore_stream_load_observer(live.stream, file.data(), file.size()) == GAZECORE_CORRUPT);
   CHECK(saved() == before);
 }

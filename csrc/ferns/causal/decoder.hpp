@@ -5,19 +5,19 @@
 
 namespace gazecore::ferns::causal {
 
-// Viterbi's recursion, which knows at each cell the best labelling that ends there.
+// Viterbi decoding, one bin at a time.
 class Decoder {
  public:
   Decoder() = default;
   Decoder(const ModelView& model, double period_s);
 
-  // Returns the best class, and writes for each class the one that it best follows.
-  Byte advance(const ClassScores& scores, std::array<Byte, kMostClasses>& follows);
+  // Returns the best class, and writes the back pointer of each class.
+  Byte advance(const ClassScores& scores, std::array<Byte, kMaxClasses>& follows);
 
  private:
   std::size_t classes_ = 0;
-  std::array<std::array<std::int32_t, kMostClasses>, kMostClasses> gains_{};  // from and to
-  std::array<std::int32_t, kMostClasses> bias_{}, worth_{};
+  std::array<std::array<std::int32_t, kMaxClasses>, kMaxClasses> gains_{};  // from and to
+  std::array<std::int32_t, kMaxClasses> bias_{}, path_scores_{};
 };
 
 }  // namespace gazecore::ferns::causal

@@ -7,11 +7,11 @@ namespace gazecore::ferns::causal {
 
 namespace {
 
-constexpr int kMostScore = 100 * kScoreUnit;
-constexpr Byte kSureInReview = 128 + 56;
+constexpr int kMaxScore = 100 * kScoreUnit;
+constexpr Byte kDelayedExitMargin = 128 + 56;
 
 std::int16_t bounded(int score) {
-  return static_cast<std::int16_t>(std::clamp(score, -kMostScore, kMostScore));
+  return static_cast<std::int16_t>(std::clamp(score, -kMaxScore, kMaxScore));
 }
 
 // One load fetches a leaf's bytes for all classes, and two additions sum them, the even ones and
@@ -42,15 +42,15 @@ void add_ferns(StageView stage, std::size_t classes, const Byte* features, Class
 
 // Writes each class's margin, and returns the greatest.
 Byte margins(const ClassScores& scores, Byte* out) {
-  int top = -kMostScore, next = -kMostScore;
+  int top = -kMaxScore, next = -kMaxScore;
   for (const int score : scores) {
     next = std::max(next, std::min(score, top));
     top = std::max(score, top);
   }
-  std::array<Byte, kMostClasses> own{};
-  for (std::size_t c = 0; c < kMostClasses; ++c)
-    own[c] = clamp_byte((128 * 16 + scores[c] - (scores[c] == top ? next : top)) >> 4);
-  std::copy(own.begin(), own.end(), out);
+  std::array<Byte, kMaxClasses> bytes{};
+  for (std::size_t c = 0; c < kMaxClasses; ++c)
+    bytes[c] = clamp_byte((128 * 16 + scores[c] - (scores[c] == top ? next : top)) >> 4);
+  std::copy(bytes.begin(), bytes.end(), out);
   return clamp_byte(128 + ((top - next) >> 4));
 }
 
@@ -68,21 +68,23 @@ bool decide(const Decision& d, float p1, float p2) {
 }  // namespace
 
 Scorer::Scorer(const ModelView& model, double period_s, int wait)
-    : period_s_(period_s), lanes_(model.classes.data(), model.class_count), channels_(period_s) {
-  stride_ = channels_.cells_in_ms(32);
-  paths_ = Paths(static_cast<float>(period_s), stride_, channels_.cells_in_ms(12, 0));
-  for (std::size_t s = model.first_review; s < model.stage_count; ++s) {
-    const int age = channels_.cells_in_ms(model.stages[s].delay_ms);
-    if (age <= wait) review_ages_[reviews_++] = age;
+    : period_s_(period_s),
+      class_sets_(model.classes.data(), model.class_count),
+      channels_(period_s) {
+  stride_ = channels_.bins_in_ms(32);
+  slow_phases_ = SlowPhases(static_cast<float>(period_s), stride_, channels_.bins_in_ms(12, 0));
+  for (std::size_t s = model.first_delayed; s < model.stage_count; ++s) {
+    const int age = channels_.bins_in_ms(model.stages[s].delay_ms);
+    if (age <= wait) delayed_ages_[delayed_count_++] = age;
   }
 }
 
-void Scorer::add_cell(const ModelView& model, Fixed position, bool lost, Probe* probe) {
-  cells_ = saturating_increment(cells_);
+void Scorer::add_bin(const ModelView& model, Fixed position, bool lost, Probe* probe) {
+  bins_ = saturating_increment(bins_);
   ClassScores& scores = scores_.advance();
   if (model.published.count > 0) {
     const float speed = to_float(position - last_).length() / static_cast<float>(period_s_);
-    speeds_.advance() = cells_ == 1         ? 0
+    speeds_.advance() = bins_ == 1          ? 0
                         : lost || was_lost_ ? kSpeedAtLoss
                                             : std::min(speed, kSpeedAtLoss);
     last_ = position;
@@ -90,21 +92,22 @@ void Scorer::add_cell(const ModelView& model, Fixed position, bool lost, Probe* 
     scores = run_published(model);
     return;
   }
-  channels_.add_cell(position, lost, features_);
-  bool calm = false;
-  if (!run_fast(model, lost, scores, calm, probe)) return;
-  if (lanes_.slow_count > 1) {
-    paths_.add_cell(position, calm);
-    if (until_moment_-- == 0) {
-      until_moment_ = stride_ - 1;
+  channels_.add_bin(position, lost, features_);
+  bool is_slow = false;
+  if (!run_fast(model, lost, scores, is_slow, probe)) return;
+  if (class_sets_.slow_count > 1) {
+    slow_phases_.add_bin(position, is_slow);
+    if (until_slow_frame_-- == 0) {
+      until_slow_frame_ = stride_ - 1;
       if (!run_slow(model, probe)) return;
     }
-    // The odds of a slow class are those of them all, times its share among them.
-    const int together = scores[lanes_.slow_classes[0]];
-    for (std::size_t k = 0; k < lanes_.slow_count; ++k)
-      scores[lanes_.slow_classes[k]] = bounded(together + shares_[lanes_.slow_classes[k]]);
+    // log P(class) = log P(any slow class) + log P(class | slow).
+    const int together = scores[class_sets_.slow_classes[0]];
+    for (std::size_t k = 0; k < class_sets_.slow_count; ++k)
+      scores[class_sets_.slow_classes[k]] =
+          bounded(together + shares_[class_sets_.slow_classes[k]]);
   }
-  if (reviews_ > 0) run_reviews(model, probe);
+  if (delayed_count_ > 0) run_delayed(model, probe);
 }
 
 bool Scorer::run_stage(const ModelView& model, std::size_t stage, ClassScores& scores,
@@ -117,52 +120,52 @@ bool Scorer::run_stage(const ModelView& model, std::size_t stage, ClassScores& s
   return true;
 }
 
-bool Scorer::run_fast(const ModelView& model, bool lost, ClassScores& scores, bool& calm,
+bool Scorer::run_fast(const ModelView& model, bool lost, ClassScores& scores, bool& is_slow,
                       Probe* probe) {
-  scores = blank_scores(lanes_.fast);
-  Byte leads[kMostClasses] = {};
+  scores = blank_scores(class_sets_.fast);
+  Byte leads[kMaxClasses] = {};
   Byte best = 0;
-  const auto on_path = [&] {
-    return !lost && lanes_.slow_count > 0 && is_calm(leads[lanes_.slow_classes[0]]);
+  const auto in_slow_phase = [&] {
+    return !lost && class_sets_.slow_count > 0 && is_slow_phase(leads[class_sets_.slow_classes[0]]);
   };
-  const std::size_t first_with_breaks = std::min<std::size_t>(model.first_slow, 2);
+  const std::size_t first_with_events = std::min<std::size_t>(model.first_slow, 2);
   for (std::size_t s = 0; s <= model.first_slow; ++s) {
-    if (s == first_with_breaks) channels_.add_breaks(leads, on_path(), features_);
-    if (s == model.first_slow || best >= sure_before(s)) continue;
+    if (s == first_with_events) channels_.add_fast_events(leads, in_slow_phase(), features_);
+    if (s == model.first_slow || best >= early_exit_margin(s)) continue;
     if (!run_stage(model, s, scores, probe)) return false;
     best = margins(scores, leads);
   }
-  calm = on_path();
+  is_slow = in_slow_phase();
   return probe == nullptr || probe->stage >= model.first_slow;
 }
 
 bool Scorer::run_slow(const ModelView& model, Probe* probe) {
-  paths_.describe_moment(features_.data() + kPathsAt);
-  ClassScores scores = blank_scores(lanes_.slow);
-  const auto share_out = [&] {
+  slow_phases_.describe_slow_frame(features_.data() + kPhasesAt);
+  ClassScores scores = blank_scores(class_sets_.slow);
+  const auto add_slow_shares = [&] {
     int total = kAbsent;
-    for (std::size_t k = 0; k < lanes_.slow_count; ++k)
-      total = either(total, scores[lanes_.slow_classes[k]]);
-    for (std::size_t c = 0; c < kMostClasses; ++c)
+    for (std::size_t k = 0; k < class_sets_.slow_count; ++k)
+      total = log_add_exp(total, scores[class_sets_.slow_classes[k]]);
+    for (std::size_t c = 0; c < kMaxClasses; ++c)
       shares_[c] = static_cast<std::int16_t>(std::max(scores[c] - total, -16 * kScoreUnit));
   };
-  for (std::size_t s = model.first_slow; s < model.first_review; ++s) {
+  for (std::size_t s = model.first_slow; s < model.first_delayed; ++s) {
     if (!run_stage(model, s, scores, probe)) return false;
-    share_out();
+    add_slow_shares();
     if (s > model.first_slow) continue;
-    paths_.describe_verdict(fixed_point_exp(shares_[lanes_.slow_classes[1]]),
-                            features_.data() + kVerdictAt);
+    slow_phases_.describe_posterior(fixed_point_exp(shares_[class_sets_.slow_classes[1]]),
+                                    features_.data() + kPosteriorAt);
   }
   return true;
 }
 
-void Scorer::run_reviews(const ModelView& model, Probe* probe) {
+void Scorer::run_delayed(const ModelView& model, Probe* probe) {
   margins(scores_[0], features_.data() + kNewestMarginsAt);
-  for (std::size_t r = 0; r < reviews_ && review_ages_[r] < cells_; ++r) {
-    const int age = review_ages_[r];
-    if (margins(scores_[age], features_.data() + kOwnMarginsAt) >= kSureInReview) continue;
+  for (std::size_t r = 0; r < delayed_count_ && delayed_ages_[r] < bins_; ++r) {
+    const int age = delayed_ages_[r];
+    if (margins(scores_[age], features_.data() + kOwnMarginsAt) >= kDelayedExitMargin) continue;
     channels_.describe(age, features_);
-    if (run_stage(model, model.first_review + r, scores_[age], probe)) continue;
+    if (run_stage(model, model.first_delayed + r, scores_[age], probe)) continue;
     probe->age = age;
     return;
   }
@@ -170,7 +173,7 @@ void Scorer::run_reviews(const ModelView& model, Probe* probe) {
 
 ClassScores Scorer::run_published(const ModelView& model) const {
   const auto speed = [&](float lag_s) {
-    return speeds_[static_cast<int>(cells_in(-lag_s, period_s_, 0))];
+    return speeds_[static_cast<int>(bins_in(-lag_s, period_s_, 0))];
   };
   ClassScores scores = blank_scores((1U << model.class_count) - 1);
   for (std::size_t f = 0; f < model.published.count; ++f) {

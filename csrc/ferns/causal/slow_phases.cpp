@@ -6,13 +6,14 @@ namespace gazecore::ferns::causal {
 
 namespace {
 
-constexpr float kFitMemory[] = {0.03F, 0.08F, 0.2F, 1.5F};  // the last stands for the whole path
-constexpr float kDriftMemory[] = {0.12F, 0.25F, 0.5F, 1, 3};
-constexpr float kTravelMemory[] = {0.4F, 1};
-constexpr float kVerdictMemory[] = {0.12F, 0.5F, 3};
-constexpr float kLongestPath = 3, kShortestPath = 0.04F;
+constexpr float kFitTimeConstants[] = {0.03F, 0.08F, 0.2F,
+                                       1.5F};  // the last stands for the whole slow phase
+constexpr float kDriftTimeConstants[] = {0.12F, 0.25F, 0.5F, 1, 3};
+constexpr float kTravelTimeConstants[] = {0.4F, 1};
+constexpr float kPosteriorTimeConstants[] = {0.12F, 0.5F, 3};
+constexpr float kMaxPhaseSeconds = 3, kMinPhaseSeconds = 0.04F;
 
-Byte duration_byte(float seconds) { return level(seconds * 1000); }
+Byte duration_byte(float seconds) { return log_byte(seconds * 1000); }
 
 }  // namespace
 
@@ -29,80 +30,80 @@ void Fit::add(const Fit& other) {
   center = center + dp * part;
 }
 
-void Fit::fade(float kept) {
+void Fit::decay(float kept) {
   for (float* sum : {&weight, &tt, &squares, &tp.x, &tp.y}) ema_update(*sum, 0, 1 - kept);
 }
 
-Paths::Paths(float period_s, int stride, int settle)
-    : period_s_(period_s), moment_s_(period_s * static_cast<float>(stride)), settle_(settle) {}
+SlowPhases::SlowPhases(float period_s, int stride, int settle)
+    : period_s_(period_s), slow_frame_s_(period_s * static_cast<float>(stride)), settle_(settle) {}
 
-void Paths::add_cell(Fixed position, bool calm) {
+void SlowPhases::add_bin(Fixed position, bool is_slow) {
   now_ = position;
   since_origin_ = saturating_increment(since_origin_);
-  calm_cells_ = calm ? saturating_increment(calm_cells_) : 0;
-  if (calm_cells_ <= settle_) return;
-  if (calm_cells_ == settle_ + 1) start_path(position);
+  phase_bins_ = is_slow ? saturating_increment(phase_bins_) : 0;
+  if (phase_bins_ <= settle_) return;
+  if (phase_bins_ == settle_ + 1) start_phase(position);
   recent_.add(
       {1, static_cast<float>(since_origin_) * period_s_, to_float(position - origin_), 0, 0, {}});
-  own_.seconds = std::min(own_.seconds + period_s_, kLongestPath);
-  path_end_ = position;
+  current_.seconds = std::min(current_.seconds + period_s_, kMaxPhaseSeconds);
+  phase_end_ = position;
 }
 
-void Paths::start_path(Fixed position) {
+void SlowPhases::start_phase(Fixed position) {
   close_fits();
-  Vec2f jump = to_float(position - path_end_);
-  if (own_.seconds >= kShortestPath) {
+  Vec2f jump = to_float(position - phase_end_);
+  if (current_.seconds >= kMinPhaseSeconds) {
     const float part = past_[0].seconds > 0 ? 0.25F : 1;
-    ema_update(usual_duration_, duration_byte(own_.seconds), part);
-    ema_update(usual_speed_, speed_byte(own_.velocity), part);
-    ema_update(usual_jump_, length_byte(jump), part);
-    past_ = {own_, past_[0]};
-  } else if (own_.jump.squared_length() < 1e6F) {
-    jump = jump + own_.jump;  // a very short path says nothing, and is passed over
+    ema_update(mean_duration_, duration_byte(current_.seconds), part);
+    ema_update(mean_speed_, speed_byte(current_.velocity), part);
+    ema_update(mean_jump_, length_byte(jump), part);
+    past_ = {current_, past_[0]};
+  } else if (current_.jump.squared_length() < 1e6F) {
+    jump = jump + current_.jump;  // a very short slow phase says nothing, and is passed over
   }
-  own_ = {{}, jump, 0, 0};
-  beliefs_ = 0;
+  current_ = {{}, jump, 0, 0};
+  posterior_count_ = 0;
   fits_ = {};
   origin_ = position;
   since_origin_ = 0;
 }
 
-void Paths::close_fits() {
+void SlowPhases::close_fits() {
   if (recent_.weight == 0) return;
   const float elapsed = static_cast<float>(since_origin_) * period_s_;
   const Vec2f moved = to_float(now_ - origin_);
   for (std::size_t k = 0; k < fits_.size(); ++k) {
     Fit& fit = fits_[k];
-    fit.fade(1 - share(kFitMemory[k]));
+    fit.decay(1 - share(kFitTimeConstants[k]));
     fit.add(recent_);
     fit.t -= elapsed;
     fit.center = fit.center - moved;
     ema_update(fit.center, {}, 0);
   }
-  own_.velocity = fits_.back().velocity();
+  current_.velocity = fits_.back().velocity();
   recent_ = {};
   origin_ = now_;
   since_origin_ = 0;
 }
 
-void Paths::describe_moment(Byte* out) {
+void SlowPhases::describe_slow_frame(Byte* out) {
   close_fits();
-  moments_ = std::min(moments_ + 1, 1e4F);
-  describe_surroundings(describe_path(out));
+  slow_frames_ = std::min(slow_frames_ + 1, 1e4F);
+  describe_surroundings(describe_phase(out));
 }
 
 // 29 bytes.
-Byte* Paths::describe_path(Byte* out) const {
+Byte* SlowPhases::describe_phase(Byte* out) const {
   const Fit& whole = fits_.back();
-  const Vec2f velocity = own_.velocity, length = velocity * own_.seconds;
+  const Vec2f velocity = current_.velocity, length = velocity * current_.seconds;
   const float scatter =
       std::max((whole.squares - velocity.dot(whole.tp)) / (whole.weight + 1e-6F), 1e-8F);
-  *out++ = duration_byte(own_.seconds);
+  *out++ = duration_byte(current_.seconds);
   *out++ = speed_byte(velocity);
   *out++ = length_byte(length);
-  *out++ = level_of_square(16384 * scatter);
-  *out++ = level_of_square(length.squared_length() / scatter);
-  *out++ = levelness(velocity);
+  *out++ = log_byte_of_square(16384 * scatter);
+  *out++ = log_byte_of_square(length.squared_length() / scatter);
+  *out++ = horizontality(velocity);
   for (std::size_t k = 0; k < 3; ++k) {
     *out++ = speed_byte(fits_[k].velocity());
     *out++ = along(fits_[k].velocity(), velocity);
@@ -117,62 +118,65 @@ Byte* Paths::describe_path(Byte* out) const {
   }
   *out++ = length_byte(last_length);
   *out++ = duration_byte(last.seconds);
-  *out++ = length_byte(own_.jump);
-  *out++ = cosine(own_.jump, velocity);
-  *out++ = cosine(own_.jump, last.velocity);
-  *out++ = cosine(own_.jump, last.jump);
-  *out++ = speed_byte(together * (1 / (own_.seconds + last.seconds + 1e-3F)));
+  *out++ = length_byte(current_.jump);
+  *out++ = cosine(current_.jump, velocity);
+  *out++ = cosine(current_.jump, last.velocity);
+  *out++ = cosine(current_.jump, last.jump);
+  *out++ = speed_byte(together * (1 / (current_.seconds + last.seconds + 1e-3F)));
   *out++ = share_byte(together.length(), length.length() + last_length.length());
-  for (const float usual : {usual_duration_, usual_speed_, usual_jump_})
+  for (const float usual : {mean_duration_, mean_speed_, mean_jump_})
     *out++ = static_cast<Byte>(usual);
-  *out++ = duration_byte(std::min(static_cast<float>(calm_cells_) * period_s_, kLongestPath));
+  *out++ = duration_byte(std::min(static_cast<float>(phase_bins_) * period_s_, kMaxPhaseSeconds));
   return out;
 }
 
 // 18 bytes.
-Byte* Paths::describe_surroundings(Byte* out) {
-  // A velocity from a path's first cells is mostly noise.
-  const float trust = calm_cells_ > settle_ ? std::min(own_.seconds * 12, 1.0F) : 0;
-  const Vec2f own = fits_[0].velocity() * (trust * trust);
-  const Vec2f moved = to_float(now_ - last_moment_) * (1 / moment_s_);
-  last_moment_ = now_;
+Byte* SlowPhases::describe_surroundings(Byte* out) {
+  // A velocity from a slow phase's first bins is mostly noise.
+  const float reliability = phase_bins_ > settle_ ? std::min(current_.seconds * 12, 1.0F) : 0;
+  const Vec2f current = fits_[0].velocity() * (reliability * reliability);
+  const Vec2f moved = to_float(now_ - last_slow_frame_) * (1 / slow_frame_s_);
+  last_slow_frame_ = now_;
   for (std::size_t k = 0; k < drifts_.size(); ++k) {
     Drift& d = drifts_[k];
-    const float part = std::max(share(kDriftMemory[k]), 1 / moments_);
-    ema_update(d.velocity, own, part);
-    ema_update(d.speed, own.length(), part);
-    ema_update(d.on_path, trust * trust, part);
-    const Vec2f drift = d.velocity * (1 / (d.on_path + 0.05F));
+    const float part = std::max(share(kDriftTimeConstants[k]), 1 / slow_frames_);
+    ema_update(d.velocity, current, part);
+    ema_update(d.speed, current.length(), part);
+    ema_update(d.in_slow_phase, reliability * reliability, part);
+    const Vec2f drift = d.velocity * (1 / (d.in_slow_phase + 0.05F));
     if (k < 4) {
       *out++ = speed_byte(drift);
       *out++ = share_byte(d.velocity.length(), d.speed);
     }
     if (k == 2 || k == 3) {
       Vec2f& travel = travel_[k - 2];
-      ema_update(travel, moved, share(kTravelMemory[k - 2]));
+      ema_update(travel, moved, share(kTravelTimeConstants[k - 2]));
       *out++ = along(drift, travel);
       *out++ = cosine(drift, travel);
     }
     if (k == 2 || k == 4) {
-      *out++ = level(2 * d.speed / (d.on_path + 0.05F));
-      *out++ = share_byte(d.on_path, 1);
+      *out++ = log_byte(2 * d.speed / (d.in_slow_phase + 0.05F));
+      *out++ = share_byte(d.in_slow_phase, 1);
     }
   }
-  *out++ = levelness(drifts_[2].velocity);
-  *out++ = along(own_.velocity, drifts_[3].velocity);
+  *out++ = horizontality(drifts_[2].velocity);
+  *out++ = along(current_.velocity, drifts_[3].velocity);
   return out;
 }
 
-void Paths::describe_verdict(float belief, Byte* out) {
-  const bool on_path = calm_cells_ > settle_;
-  if (on_path) {
-    beliefs_ = std::min(beliefs_ + 1, 32.0F);
-    ema_update(own_.belief, belief, 1 / beliefs_);
+void SlowPhases::describe_posterior(float posterior, Byte* out) {
+  const bool in_slow_phase = phase_bins_ > settle_;
+  if (in_slow_phase) {
+    posterior_count_ = std::min(posterior_count_ + 1, 32.0F);
+    ema_update(current_.posterior, posterior, 1 / posterior_count_);
   }
-  for (const float own : {belief, own_.belief, past_[0].belief}) *out++ = share_byte(own, 1);
-  for (std::size_t k = 0; k < verdicts_.size(); ++k) {
-    if (on_path) ema_update(verdicts_[k], belief, std::max(share(kVerdictMemory[k]), 1 / moments_));
-    *out++ = share_byte(verdicts_[k], 1);
+  for (const float value : {posterior, current_.posterior, past_[0].posterior})
+    *out++ = share_byte(value, 1);
+  for (std::size_t k = 0; k < mean_posteriors_.size(); ++k) {
+    if (in_slow_phase)
+      ema_update(mean_posteriors_[k], posterior,
+                 std::max(share(kPosteriorTimeConstants[k]), 1 / slow_frames_));
+    *out++ = share_byte(mean_posteriors_[k], 1);
   }
 }
 

@@ -1,5 +1,5 @@
-// The features that tell fixation from pursuit: straight lines fitted to the eye's slow paths, with
-// the interruptions left out. Fits and means forget gradually, so they need no history.
+// The features that tell fixation from pursuit: straight lines fitted to the eye's slow phases,
+// with the fast events left out. Fits and means decay exponentially, so they need no history.
 #pragma once
 
 #include "base/ema.hpp"
@@ -16,55 +16,57 @@ struct Fit {
   Vec2f tp;                   // and of products
 
   void add(const Fit& other);
-  void fade(float kept);
+  void decay(float kept);
   Vec2f velocity() const { return tp * (1 / (tt + 1e-6F)); }
 };
 
-class Paths {
+class SlowPhases {
  public:
-  Paths() = default;
-  Paths(float period_s, int stride, int settle);
+  SlowPhases() = default;
+  SlowPhases(float period_s, int stride, int settle);
 
-  void add_cell(Fixed position, bool calm);
-  // Closes a moment of `stride` cells, and writes its kPathBytes.
-  void describe_moment(Byte* out);
-  // Takes the moment's belief in the second slow class, and writes kVerdictBytes.
-  void describe_verdict(float belief, Byte* out);
+  void add_bin(Fixed position, bool is_slow);
+  // Closes a slow frame of `stride` bins, and writes its kPhaseBytes.
+  void describe_slow_frame(Byte* out);
+  // Takes the slow frame's probability of the second slow class (pursuit), and writes
+  // kPosteriorBytes.
+  void describe_posterior(float posterior, Byte* out);
 
  private:
   struct Past {
-    Vec2f velocity, jump;  // the jump led to it
-    float seconds = 0, belief = 0;
+    Vec2f velocity, jump;  // `jump` is the displacement of the fast event before it
+    float seconds = 0, posterior = 0;
   };
 
-  void start_path(Fixed position);
+  void start_phase(Fixed position);
   void close_fits();
-  Byte* describe_path(Byte* out) const;
+  Byte* describe_phase(Byte* out) const;
   Byte* describe_surroundings(Byte* out);
-  float share(float memory_s) const { return ema_weight(moment_s_, memory_s); }
+  float share(float memory_s) const { return ema_weight(slow_frame_s_, memory_s); }
 
-  float period_s_ = 0, moment_s_ = 0;
-  int settle_ = 0;  // the cells at the start of a path that are passed over
+  float period_s_ = 0, slow_frame_s_ = 0;
+  int settle_ = 0;  // the bins at the start of a slow phase that are passed over
 
-  // The path. Its fits are relative to the time and position at which the last moment closed.
-  Fit recent_;  // of the cells since then
+  // The slow phase. Its fits are relative to the time and position at which the last slow frame
+  // closed.
+  Fit recent_;  // of the bins since then
   std::array<Fit, 4> fits_{};
-  Fixed now_, origin_, path_end_, last_moment_;
-  int calm_cells_ = 0, since_origin_ = 0;
-  Past own_;
-  float beliefs_ = 0;  // how many are in own_.belief
+  Fixed now_, origin_, phase_end_, last_slow_frame_;
+  int phase_bins_ = 0, since_origin_ = 0;
+  Past current_;
+  float posterior_count_ = 0;  // how many are in current_.posterior
 
   std::array<Past, 2> past_{};
-  float usual_duration_ = 0, usual_speed_ = 0, usual_jump_ = 0;
+  float mean_duration_ = 0, mean_speed_ = 0, mean_jump_ = 0;
 
   struct Drift {
     Vec2f velocity;
-    float speed = 0, on_path = 0;
+    float speed = 0, in_slow_phase = 0;
   };
   std::array<Drift, 5> drifts_{};
-  std::array<Vec2f, 2> travel_{};  // interruptions included
-  std::array<float, 3> verdicts_{};
-  float moments_ = 0;
+  std::array<Vec2f, 2> travel_{};  // fast events included
+  std::array<float, 3> mean_posteriors_{};
+  float slow_frames_ = 0;
 };
 
 }  // namespace gazecore::ferns::causal

@@ -1,6 +1,6 @@
-// What online ferns can ask about: up to 256 bytes for each cell, none from a later one.
+// The features of online models: up to 256 bytes for each bin, none from a later one.
 //
-// Stored models name features by their places here and were trained on these definitions. Change
+// Stored models name features by their indices here and were trained on these definitions. Change
 // none of them.
 #pragma once
 
@@ -11,11 +11,11 @@ namespace gazecore::ferns::causal {
 using Byte = std::uint8_t;
 
 // Velocity is the difference of the mean positions of two adjoining windows, the later of which
-// ends at the cell: of one cell, and of these many milliseconds.
+// ends at the bin: of one bin, and of these many milliseconds.
 constexpr int kScales = 7;
 constexpr int kScaleMs[kScales] = {0, 4, 8, 16, 32, 64, 128};
 
-// A row of these is kept for each of the last cells.
+// A row of these is kept for each of the last bins.
 enum Channel : std::uint8_t {
   // From the samples alone.
   kSpeed = 0,                        // at each scale
@@ -35,26 +35,26 @@ enum Channel : std::uint8_t {
   kSinceStart,
   kLocalChannels,
 
-  // From the first two stages, which tell interruptions from the slow paths between them.
-  kMargin = kLocalChannels,             // for each class, its lead over the best other
-  kSinceEdge = kMargin + kMostClasses,  // positive on a path and negative in an interruption
-  kBreakAmplitude,                      // of the last interruption, so far
-  kBreakDuration,
-  kBreakPeak,
-  kSinceBreakStart,
-  kSinceBreakPeak,
-  kSinceBreakTurn,  // since it was farthest from where it began
-  kAlongBreak,      // velocity along it
-  kSpeedOverBreak,
+  // From the first two stages, which tell fast events from the slow phases between them.
+  kMargin = kLocalChannels,            // each class's score less the best other's
+  kSinceEdge = kMargin + kMaxClasses,  // positive in a slow phase and negative in a fast event
+  kEventAmplitude,                     // of the last fast event, so far
+  kEventDuration,
+  kEventPeak,
+  kSinceEventStart,
+  kSinceEventPeak,
+  kSinceEventTurn,  // since it was farthest from where it began
+  kAlongEvent,      // velocity along it
+  kSpeedOverEvent,
   kChannels
 };
 
 using Row = std::array<Byte, 64>;
 static_assert(kChannels <= sizeof(Row));
 
-// A channel, some cells and milliseconds before a cell. At most 63 cells of 650 Hz.
+// A channel, some bins and milliseconds before a bin. At most 63 bins of 650 Hz.
 struct Lag {
-  Byte channel, cells, ms;
+  Byte channel, bins, ms;
 };
 
 // clang-format off
@@ -77,42 +77,43 @@ constexpr Lag kLocalLags[] = {
     {kAlongPast, 1, 0}, {kAlongPast + 1, 1, 0}, {kAlongPast + 1, 2, 0}, {kAlongPast + 3, 1, 0},
     {kAlongPast + 3, 0, 8}, {kAlongPast + 3, 0, 16}};
 
-constexpr Lag kBreakLags[] = {
+constexpr Lag kEventLags[] = {
     {kMargin, 1, 0}, {kMargin + 1, 1, 0}, {kMargin + 2, 1, 0}, {kMargin + 3, 1, 0},
     {kMargin, 2, 0}, {kMargin + 1, 2, 0}, {kMargin, 0, 8}, {kMargin + 1, 0, 8},
     {kMargin + 2, 0, 8}, {kMargin, 0, 20}, {kMargin + 1, 0, 20},
-    {kAlongBreak, 1, 0}, {kAlongBreak, 2, 0}, {kAlongBreak, 0, 8},
-    {kSpeedOverBreak, 1, 0}, {kSpeedOverBreak, 0, 8}};
+    {kAlongEvent, 1, 0}, {kAlongEvent, 2, 0}, {kAlongEvent, 0, 8},
+    {kSpeedOverEvent, 1, 0}, {kSpeedOverEvent, 0, 8}};
 
-// A review sees these of its own cell, of the cell before, the cell after, and the cell 8 ms after.
-constexpr Byte kReviewed[] = {
+// A delayed stage sees these of its own bin, of the bin before, the bin after, and the bin 8 ms after.
+constexpr Byte kDelayedChannels[] = {
     kSpeed, kSpeed + 1, kSpeed + 2, kAcceleration + 1, kTurn, kSpeedOverNoise, kSpeedOverPeak,
-    kAlongPast + 1, kAlongPast + 2, kMargin, kMargin + 1, kSinceEdge, kAlongBreak, kSpeedOverBreak};
+    kAlongPast + 1, kAlongPast + 2, kMargin, kMargin + 1, kSinceEdge, kAlongEvent, kSpeedOverEvent};
 // clang-format on
 
-// What the slow stages add, once in a moment of about 32 ms. See paths.cpp.
-constexpr int kPathBytes = 47, kVerdictBytes = 6;
+// What the slow stages add, once in a slow frame of about 32 ms. See causal/slow_phases.cpp.
+constexpr int kPhaseBytes = 47, kPosteriorBytes = 6;
 
 // Where each group of features begins.
 enum Place : std::uint8_t {
-  kLocalAt = 0,  // the row's own
+  kLocalAt = 0,  // the channels of the bin itself
   kLocalLagsAt = kLocalAt + kLocalChannels,
-  kBreaksAt = kLocalLagsAt + std::size(kLocalLags),
-  kBreakLagsAt = kBreaksAt + kChannels - kLocalChannels,
-  kPathsAt = kBreakLagsAt + std::size(kBreakLags),
-  kVerdictAt = kPathsAt + kPathBytes,
-  kNewestMarginsAt = kVerdictAt + kVerdictBytes,  // after all stages but the reviews
-  kOwnMarginsAt = kNewestMarginsAt + kMostClasses,
-  kReviewedAt = kOwnMarginsAt + kMostClasses,
-  kFeatures = kReviewedAt + 4 * std::size(kReviewed)
+  kEventsAt = kLocalLagsAt + std::size(kLocalLags),
+  kEventLagsAt = kEventsAt + kChannels - kLocalChannels,
+  kPhasesAt = kEventLagsAt + std::size(kEventLags),
+  kPosteriorAt = kPhasesAt + kPhaseBytes,
+  kNewestMarginsAt = kPosteriorAt + kPosteriorBytes,  // after all stages but the delayed stages
+  kOwnMarginsAt = kNewestMarginsAt + kMaxClasses,
+  kDelayedAt = kOwnMarginsAt + kMaxClasses,
+  kFeatures = kDelayedAt + 4 * std::size(kDelayedChannels)
 };
 
 using Features = std::array<Byte, 256>;
 
 // How many features are ready for a stage.
 inline int features_ready(const ModelView& model, std::size_t stage) {
-  if (stage < model.first_slow) return stage < 2 ? kBreaksAt : kPathsAt;
-  if (stage < model.first_review) return stage == model.first_slow ? kVerdictAt : kNewestMarginsAt;
+  if (stage < model.first_slow) return stage < 2 ? kEventsAt : kPhasesAt;
+  if (stage < model.first_delayed)
+    return stage == model.first_slow ? kPosteriorAt : kNewestMarginsAt;
   return kFeatures;
 }
 

@@ -14,20 +14,20 @@ class Writer {
 
   std::vector<std::uint8_t> file() && {
     put(model_.online, model_.raw, model_.scale, model_.rate_hz, count(model_.classes));
-    for (const ModelClass& own : model_.classes) {
-      put(count(own.name));
-      bytes_.insert(bytes_.end(), own.name.begin(), own.name.end());
-      put(own.interrupts, own.min_duration_s, own.bias);
-      for (std::size_t to = 0; to < classes_; ++to) put(own.switch_cost[to]);
+    for (const ModelClass& model_class : model_.classes) {
+      put(count(model_class.name));
+      bytes_.insert(bytes_.end(), model_class.name.begin(), model_class.name.end());
+      put(model_class.is_fast, model_class.min_duration_s, model_class.bias);
+      for (std::size_t to = 0; to < classes_; ++to) put(model_class.switch_cost[to]);
     }
     for (const auto* part : {&model_.fast, &model_.slow}) {
       put(count(*part));
       for (const Stage& stage : *part) put_stage(stage);
     }
-    if (model_.online) put(count(model_.reviews));
-    for (const Review& review : model_.reviews) {
-      put(review.delay_ms);
-      put_stage(review.ferns);
+    if (model_.online) put(count(model_.delayed));
+    for (const DelayedStage& delayed_stage : model_.delayed) {
+      put(delayed_stage.delay_ms);
+      put_stage(delayed_stage.ferns);
     }
     put(count(model_.published));
     for (const PublishedFern& fern : model_.published) {
@@ -37,7 +37,7 @@ class Writer {
     }
     const std::size_t body = bytes_.size() - kHeaderBytes;
     bytes_.resize(bytes_.size() + kChecksumBytes);
-    seal(bytes_.data(), body, kModelMagic, kModelVersion);
+    finish_stored_file(bytes_.data(), body, kModelMagic, kModelVersion);
     return std::move(bytes_);
   }
 
@@ -68,7 +68,7 @@ class Writer {
   }
 
   const Model& model_;
-  std::size_t classes_ = std::min<std::size_t>(model_.classes.size(), kMostClasses);
+  std::size_t classes_ = std::min<std::size_t>(model_.classes.size(), kMaxClasses);
   std::vector<std::uint8_t> bytes_;
 };
 
@@ -94,20 +94,20 @@ Stage unpack(const ModelView& model, StageView view) {
 
 ModelView checked_view(const std::uint8_t* bytes, std::size_t size) {
   ModelView view;
-  const Verdict verdict = view_model(bytes, size, view);
-  if (verdict.status == GAZECORE_OK) return view;
-  if (verdict.status == GAZECORE_WRONG_KIND) throw Error("this is not a gazecore model");
-  const Opened opened = unseal(bytes, size, kModelMagic, kModelVersion);
-  if (verdict.status == GAZECORE_NEWER_FORMAT) {
+  const ParseResult result = view_model(bytes, size, view);
+  if (result.status == GAZECORE_OK) return view;
+  if (result.status == GAZECORE_WRONG_KIND) throw Error("this is not a gazecore model");
+  const StoredFile opened = open_stored_file(bytes, size, kModelMagic, kModelVersion);
+  if (result.status == GAZECORE_NEWER_FORMAT) {
     throw Error("the model has format " + std::to_string(opened.version) +
                 ", and this gazecore reads up to " + std::to_string(kModelVersion) +
                 "; upgrade gazecore");
   }
-  if (verdict.status == GAZECORE_TRUNCATED) {
+  if (result.status == GAZECORE_TRUNCATED) {
     throw Error("the model is truncated: it has " + std::to_string(size) + " bytes of at least " +
                 std::to_string(opened.whole_size));
   }
-  throw Error(std::string("the model is corrupt: ") + verdict.why);
+  throw Error(std::string("the model is corrupt: ") + result.why);
 }
 
 std::vector<std::uint8_t> save_model(const Model& model) {
@@ -119,16 +119,17 @@ std::vector<std::uint8_t> save_model(const Model& model) {
 Model unpack_model(const ModelView& view) {
   Model model{{}, view.online, view.raw, view.scale, view.rate_hz, {}, {}, {}, {}};
   for (std::size_t c = 0; c < view.class_count; ++c) {
-    const ClassView& own = view.classes[c];
-    model.classes.push_back({std::string(own.name), own.interrupts, own.min_duration_s, own.bias,
-                             own.switch_cost, own.label});
+    const ClassView& model_class = view.classes[c];
+    model.classes.push_back({std::string(model_class.name), model_class.is_fast,
+                             model_class.min_duration_s, model_class.bias, model_class.switch_cost,
+                             model_class.label});
   }
   for (std::size_t s = 0; s < view.stage_count; ++s) {
     Stage stage = unpack(view, view.stages[s]);
-    if (s < view.first_review) {
+    if (s < view.first_delayed) {
       (s < view.first_slow ? model.fast : model.slow).push_back(std::move(stage));
     } else {
-      model.reviews.push_back({view.stages[s].delay_ms, std::move(stage)});
+      model.delayed.push_back({view.stages[s].delay_ms, std::move(stage)});
     }
   }
   for (std::size_t f = 0; f < view.published.count; ++f) {

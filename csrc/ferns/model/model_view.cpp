@@ -25,18 +25,18 @@ class Parser {
     require(model_.scale > 0 && std::isfinite(model_.scale), "its scale is out of range");
     require(model_.rate_hz > 0 && std::isfinite(model_.rate_hz), "its rate is out of range");
     model_.class_count = in_.next<std::uint32_t>();
-    if (!require(model_.class_count >= 2 && model_.class_count <= kMostClasses,
+    if (!require(model_.class_count >= 2 && model_.class_count <= kMaxClasses,
                  "it has too few or too many classes"))
       return fault_;
     const std::size_t slow_classes = classes();
     model_.first_slow = part(false);
-    model_.first_review = part(false);
+    model_.first_delayed = part(false);
     if (model_.online) part(true);
     model_.published = stage(kPublishedFernBytes);
     require(in_.left == 0, "it has bytes to spare");
     const bool boosted = model_.published.count == 0;
     require((model_.first_slow > 0) == boosted && (model_.stage_count > 0) == boosted &&
-                (model_.first_review > model_.first_slow) == (boosted && slow_classes > 1),
+                (model_.first_delayed > model_.first_slow) == (boosted && slow_classes > 1),
             "its number of stages is out of range");
     if (fault_ != nullptr) return fault_;
     for (std::size_t s = 0; s < model_.stage_count; ++s) check_stage(s);
@@ -57,30 +57,31 @@ class Parser {
     return byte != 0;
   }
 
-  // Returns how many do not interrupt.
+  // Returns the number of slow classes.
   std::size_t classes() {
     std::size_t slow = 0;
     std::uint8_t next_label = GAZECORE_OWN_LABELS;
     for (std::size_t c = 0; c < model_.class_count; ++c) {
-      ClassView& own = model_.classes[c];
+      ClassView& model_class = model_.classes[c];
       const auto length = in_.next<std::uint32_t>();
       const auto* letters = reinterpret_cast<const char*>(in_.skip(length));
       if (!require(length > 0, "a class's name is out of range")) break;
-      own.name = {letters, length};
+      model_class.name = {letters, length};
       for (std::size_t other = 0; other < c; ++other)
-        require(model_.classes[other].name != own.name, "a class's name is out of range");
-      const auto known = std::find(std::begin(kNames), std::end(kNames), own.name) - kNames;
-      own.label = known < GAZECORE_OWN_LABELS ? static_cast<std::uint8_t>(known) : next_label++;
-      own.interrupts = flag();
-      slow += own.interrupts ? 0 : 1;
-      own.min_duration_s = in_.next<float>();
-      own.bias = in_.next<float>();
-      require(own.min_duration_s >= 0 && own.min_duration_s <= 1,
+        require(model_.classes[other].name != model_class.name, "a class's name is out of range");
+      const auto known = std::find(std::begin(kNames), std::end(kNames), model_class.name) - kNames;
+      model_class.label =
+          known < GAZECORE_OWN_LABELS ? static_cast<std::uint8_t>(known) : next_label++;
+      model_class.is_fast = flag();
+      slow += model_class.is_fast ? 0 : 1;
+      model_class.min_duration_s = in_.next<float>();
+      model_class.bias = in_.next<float>();
+      require(model_class.min_duration_s >= 0 && model_class.min_duration_s <= 1,
               "a least duration is out of range");
-      require(std::abs(own.bias) <= 100, "a bias is out of range");
+      require(std::abs(model_class.bias) <= 100, "a bias is out of range");
       for (std::size_t to = 0; to < model_.class_count; ++to) {
-        own.switch_cost[to] = in_.next<float>();
-        require(own.switch_cost[to] >= 0, "a cost is out of range");
+        model_class.switch_cost[to] = in_.next<float>();
+        require(model_class.switch_cost[to] >= 0, "a cost is out of range");
       }
     }
     return slow;
@@ -92,16 +93,16 @@ class Parser {
   }
 
   // Returns the number of stages so far.
-  std::size_t part(bool reviews) {
+  std::size_t part(bool delayed) {
     const auto count = in_.next<std::uint32_t>();
-    require(count <= kMostStages - model_.stage_count, "its number of stages is out of range");
+    require(count <= kMaxStages - model_.stage_count, "its number of stages is out of range");
     for (std::uint32_t k = 0, earlier_ms = 0; k < count && fault_ == nullptr; ++k) {
-      const std::uint16_t delay_ms = reviews ? in_.next<std::uint16_t>() : std::uint16_t{0};
-      require(!reviews || (delay_ms > earlier_ms && delay_ms <= kLongestReviewMs),
+      const std::uint16_t delay_ms = delayed ? in_.next<std::uint16_t>() : std::uint16_t{0};
+      require(!delayed || (delay_ms > earlier_ms && delay_ms <= kMaxDelayMs),
               "a delay is out of range");
-      StageView& own = model_.stages[model_.stage_count++];
-      own = stage(fern_bytes());
-      earlier_ms = own.delay_ms = delay_ms;
+      StageView& added = model_.stages[model_.stage_count++];
+      added = stage(fern_bytes());
+      earlier_ms = added.delay_ms = delay_ms;
     }
     return model_.stage_count;
   }
@@ -119,8 +120,8 @@ class Parser {
         const Feature feature = read_feature(fern + 4 * k);
         require(model_.online ? fern[k] < causal::features_ready(model_, s)
                               : feature.channel < channels &&
-                                    std::abs(feature.steps) <= offline::kFarthestSteps &&
-                                    std::abs(feature.milliseconds) <= offline::kFarthestMs,
+                                    std::abs(feature.steps) <= offline::kMaxLagSteps &&
+                                    std::abs(feature.milliseconds) <= offline::kMaxLagMs,
                 "a feature is out of range");
       }
     }
@@ -128,8 +129,8 @@ class Parser {
 
   void check_published() {
     const auto within = [&](float lag) {
-      return model_.online ? lag <= 0 && lag >= -kFarthestOnlineLagSeconds
-                           : std::abs(lag) <= kFarthestLagSeconds;
+      return model_.online ? lag <= 0 && lag >= -kMaxOnlineLagSeconds
+                           : std::abs(lag) <= kMaxLagSeconds;
     };
     for (std::size_t f = 0; f < model_.published.count; ++f) {
       const std::uint8_t* fern = model_.published.ferns + f * kPublishedFernBytes;
@@ -149,13 +150,13 @@ class Parser {
 
 }  // namespace
 
-Verdict view_model(const std::uint8_t* file, std::size_t size, ModelView& model) {
-  const Opened opened = unseal(file, size, kModelMagic, kModelVersion);
+ParseResult view_model(const std::uint8_t* file, std::size_t size, ModelView& model) {
+  const StoredFile opened = open_stored_file(file, size, kModelMagic, kModelVersion);
   if (opened.status != GAZECORE_OK) return {opened.status, "its checksum does not match"};
   model = {};
   model.file_size = size;
   const char* fault = Parser(opened.body, model).run();
-  return fault == nullptr ? Verdict{} : Verdict{GAZECORE_CORRUPT, fault};
+  return fault == nullptr ? ParseResult{} : ParseResult{GAZECORE_CORRUPT, fault};
 }
 
 std::string_view label_name(const ModelView* model, std::uint8_t label) {

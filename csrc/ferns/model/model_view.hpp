@@ -1,7 +1,8 @@
 // A model's file, checked and read where it lies. Nothing here allocates or throws.
 //
 // The body: online, raw (a byte each), scale, rate_hz; the classes; the fast stages, the slow ones
-// and, if the model is online, its reviews; the published ferns. Each list begins with its length.
+// and, if the model is online, its delayed stages; the published ferns. Each list begins with its
+// length.
 #pragma once
 
 #include <string_view>
@@ -13,7 +14,7 @@ namespace gazecore::ferns {
 
 constexpr char kModelMagic[] = "GZFERNS\n";
 constexpr std::uint32_t kModelVersion = 1;
-constexpr int kMostStages = 16;
+constexpr int kMaxStages = 16;
 
 // An online fern is six features, six thresholds, and for each leaf a byte for each class: 128, and
 // 1 more for each kLeafUnit of score. That is half of what an offline one takes.
@@ -28,22 +29,22 @@ constexpr std::size_t kDecisionBytes = 17,
                       kPublishedLeavesAt = 1 + kPublishedDepth * kDecisionBytes,
                       kPublishedFernBytes = kPublishedLeavesAt + (2U << kPublishedDepth);
 
-// How far the published ferns' speeds may lie from their cell.
-constexpr float kFarthestLagSeconds = 1, kFarthestOnlineLagSeconds = 0.25F;
-constexpr int kLongestReviewMs = 50;
+// How far the published ferns' speeds may lie from their bin.
+constexpr float kMaxLagSeconds = 1, kMaxOnlineLagSeconds = 0.25F;
+constexpr int kMaxDelayMs = 50;
 
 struct ClassView {
   std::string_view name;
-  bool interrupts = false;
+  bool is_fast = false;
   std::uint8_t label = 0;
   float min_duration_s = 0, bias = 0;
-  std::array<float, kMostClasses> switch_cost{};
+  std::array<float, kMaxClasses> switch_cost{};
 };
 
 struct StageView {
   const std::uint8_t* ferns = nullptr;
   std::uint32_t count = 0;
-  std::uint16_t delay_ms = 0;  // of a review
+  std::uint16_t delay_ms = 0;  // of a delayed stage
 };
 
 struct ModelView {
@@ -51,20 +52,20 @@ struct ModelView {
   bool online = false, raw = false;
   float scale = 1, rate_hz = 0;
   std::size_t class_count = 0;
-  std::array<ClassView, kMostClasses> classes{};
-  // The fast stages, from first_slow the slow ones, and from first_review the reviews.
-  std::array<StageView, kMostStages> stages{};
-  std::size_t first_slow = 0, first_review = 0, stage_count = 0;
+  std::array<ClassView, kMaxClasses> classes{};
+  // The fast stages, from first_slow the slow ones, and from first_delayed the delayed stages.
+  std::array<StageView, kMaxStages> stages{};
+  std::size_t first_slow = 0, first_delayed = 0, stage_count = 0;
   StageView published;
 };
 
-struct Verdict {
+struct ParseResult {
   gazecore_status status = GAZECORE_OK;
-  const char* why = "";  // it is corrupt
+  const char* why = "";  // the cause, if the file is corrupt
 };
 
 // Whatever passes here is safe to run.
-Verdict view_model(const std::uint8_t* file, std::size_t size, ModelView& model);
+ParseResult view_model(const std::uint8_t* file, std::size_t size, ModelView& model);
 
 // Empty if the model has no such label. `model` may be null.
 std::string_view label_name(const ModelView* model, std::uint8_t label);

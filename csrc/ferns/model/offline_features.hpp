@@ -1,4 +1,4 @@
-// Channels: one byte per cell of the grid. A feature is a channel some time away, so a hundred
+// Channels: one byte per bin of the grid. A feature is a channel at a time lag, so a hundred
 // channels give the ferns several hundred features at no further cost.
 //
 // Stored models name channels by these numbers and were trained on these definitions. Add at the
@@ -10,7 +10,7 @@
 
 namespace gazecore::ferns::offline {
 
-// Velocity is the difference of the mean positions of two adjoining windows: of one cell, and of
+// Velocity is the difference of the mean positions of two adjoining windows: of one bin, and of
 // these many milliseconds.
 constexpr int kScales = 7;
 constexpr int kScaleMs[kScales] = {0, 4, 8, 16, 32, 64, 128};
@@ -37,66 +37,68 @@ enum Channel : std::uint8_t {
   kUntilEnd,
   kLocalChannels,
 
-  // From the earlier stages, which split a block into interruptions and the slow paths between.
-  kMargin = kLocalChannels,             // for each class, its lead over the best other
-  kSinceEdge = kMargin + kMostClasses,  // signed time from the last edge between the two kinds
+  // From the earlier stages, which split a block into fast events and the slow phases between.
+  kMargin = kLocalChannels,            // each class's score less the best other's
+  kSinceEdge = kMargin + kMaxClasses,  // signed time from the last edge between the two kinds
   kUntilEdge,
-  kBreakAmplitude,  // of the nearest interruption
-  kBreakDuration,
-  kBreakPeak,
-  kSinceBreakStart,
-  kSinceBreakPeak,
-  kSinceBreakTurn,  // since it was farthest from where it began
-  kAlongBreak,      // velocity along it
-  kSpeedOverBreak,
+  kEventAmplitude,  // of the nearest fast event
+  kEventDuration,
+  kEventPeak,
+  kSinceEventStart,
+  kSinceEventPeak,
+  kSinceEventTurn,  // since it was farthest from where it began
+  kAlongEvent,      // velocity along it
+  kSpeedOverEvent,
   kChannels
 };
 
-// The slow part's channels have a byte for each moment: a stride of cells, about 32 ms long.
+// The slow part's channels have a byte for each slow frame: a stride of bins, about 32 ms long.
 enum SlowChannel : std::uint8_t {
-  // The nearest path, which is fitted with straight lines.
-  kPathDuration,
-  kPathSpeed,
-  kPathLength,
-  kPathScatter,
-  kPathStraightness,
-  kPathLevelness,  // how horizontal it is
-  kPathHalves,     // the speed of each half, their cosine, the lesser along the whole
-  kNeighbours = kPathHalves + 4,     // for the paths before and after: speed, length, cosine
-  kJumps = kNeighbours + 6,          // for the jumps before and after: amplitude, cosine
-  kPathsAround = kJumps + 4,         // the speed and straightness of three paths together
-  kPathsFurther = kPathsAround + 2,  // of nine: the mean level of duration, speed and jump
+  // The nearest slow phase, which is fitted with straight lines.
+  kPhaseDuration,
+  kPhaseSpeed,
+  kPhaseLength,
+  kPhaseScatter,
+  kPhaseStraightness,
+  kPhaseHorizontality,  // how horizontal it is
+  kPhaseHalves,         // the speed of each half, their cosine, the lesser along the whole
+  kNeighbours = kPhaseHalves + 4,  // for the slow phases before and after: speed, length, cosine
+  kJumps = kNeighbours + 6,        // for the jumps before and after: amplitude, cosine
+  kPhasesAround = kJumps + 4,      // the speed and straightness of three slow phases together
+  kPhasesFurther = kPhasesAround + 2,  // of nine: the mean logarithm of duration, speed and jump
 
-  // The moment, within that path.
-  kOwnSpeed = kPathsFurther + 3,  // over 96, 192 and 384 ms; over 160 ms before; and after
-  kOwnAlong = kOwnSpeed + 5,      // the first of those along the whole path
-  kSincePathStart,
-  kUntilPathEnd,
+  // The slow frame, within that slow phase.
+  kLocalSpeed = kPhasesFurther + 3,  // over 96, 192 and 384 ms; over 160 ms before; and after
+  kLocalAlong = kLocalSpeed + 5,     // the first of those along the whole slow phase
+  kSincePhaseStart,
+  kUntilPhaseEnd,
 
-  // The surroundings.
-  kDrift,  // the mean velocity on the paths, over 0.25, 0.5, 1 and 2 s
+  // Wider windows, across slow phases.
+  kDrift,  // the mean velocity in the slow phases, over 0.25, 0.5, 1 and 2 s
   kDriftStraightness = kDrift + 4,
-  kDriftLevelness = kDriftStraightness + 4,  // over 1 s
-  kOverall,  // over 1 and 2 s, the drift along the travel with interruptions; then their cosines
-  kRestlessness = kOverall + 4,     // the mean speed on the paths, over 1 and 5 s
-  kBreakShare = kRestlessness + 2,  // over 1 and 5 s
-  kCopied = kBreakShare + 2,        // the channels of kCopiedChannels
-  kPathChannels = kCopied + 10,
+  kDriftHorizontality = kDriftStraightness + 4,  // over 1 s
+  kOverall,  // over 1 and 2 s, the drift along the travel with fast events; then their cosines
+  kMeanSpeed = kOverall + 4,     // the mean speed in the slow phases, over 1 and 5 s
+  kEventShare = kMeanSpeed + 2,  // over 1 and 5 s
+  kCopied = kEventShare + 2,     // the channels of kCopiedChannels
+  kPhaseChannels = kCopied + 10,
 
-  // The earlier stages' belief in the second slow class: now, over this path and each of its
-  // neighbours, and over 0.25, 1 and 5 s.
-  kVerdict = kPathChannels,
-  kSlowChannels = kVerdict + 7
+  // The earlier stages' probability of the second slow class (pursuit): now, over this slow phase
+  // and each of its neighbours, and over 0.25, 1 and 5 s.
+  kPosterior = kPhaseChannels,
+  kSlowChannels = kPosterior + 7
 };
 
-constexpr int kCopiedChannels[kPathChannels - kCopied] = {
+constexpr int kCopiedChannels[kPhaseChannels - kCopied] = {
     kSpeed + 4, kSpeed + 5, kSpeed + 6, kTurn + 5,   kNoise,
     kNoise + 3, kSinceLoss, kUntilLoss, kSinceStart, kUntilEnd};
 
-constexpr int kFarthestMs = 520, kFarthestSteps = 4;  // that a feature may lie from its moment
+constexpr int kMaxLagMs = 520, kMaxLagSteps = 4;  // of a feature
 
 // How many channels are ready for a stage of either part.
 constexpr int fast_channels(std::size_t stage) { return stage < 2 ? kLocalChannels : kChannels; }
-constexpr int slow_channels(std::size_t stage) { return stage < 1 ? kPathChannels : kSlowChannels; }
+constexpr int slow_channels(std::size_t stage) {
+  return stage < 1 ? kPhaseChannels : kSlowChannels;
+}
 
 }  // namespace gazecore::ferns::offline

@@ -13,16 +13,16 @@ static inline std::uint8_t clamp_byte(std::int32_t value) {
   return static_cast<std::uint8_t>(value > 255 ? 255 : value);
 }
 
-// The level of a size, given its square: about 16 to each doubling, from 1/16 to 4096. A float's
-// leading bits are its logarithm, near enough, and a difference of levels is a ratio.
-static inline std::uint8_t level_of_square(float square) {
+// The logarithm of a size as a byte, given its square: about 16 steps to each doubling, from 1/16
+// to 4096. It is read off the leading bits of the float. A difference of two such bytes is a ratio.
+static inline std::uint8_t log_byte_of_square(float square) {
   return clamp_byte((float_bits(square) >> 20) - (127 - 8) * 8);
 }
 
-static inline std::uint8_t level(float size) { return level_of_square(size * size); }
+static inline std::uint8_t log_byte(float size) { return log_byte_of_square(size * size); }
 
 // 128 for zero, and 8 more or less for each doubling of 1 + |value|.
-static inline std::uint8_t signed_level(float value) {
+static inline std::uint8_t signed_log_byte(float value) {
   const std::int32_t steps = (float_bits(1 + fabsf(value)) >> 20) - 127 * 8;
   return clamp_byte(value < 0 ? 128 - steps : 128 + steps);
 }
@@ -38,7 +38,7 @@ static inline std::uint8_t cosine_byte(float ax, float ay, float bx, float by) {
 }
 
 static inline std::uint8_t projection_byte(float ax, float ay, float bx, float by) {
-  return signed_level((ax * bx + ay * by) / (sqrtf(bx * bx + by * by) + 1e-6F));
+  return signed_log_byte((ax * bx + ay * by) / (sqrtf(bx * bx + by * by) + 1e-6F));
 }
 
 }  // namespace gazecore::ferns

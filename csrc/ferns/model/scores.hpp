@@ -12,31 +12,31 @@ namespace gazecore::ferns {
 // Ferns work on an even grid of time bins: one for each tick, or for a few of a fast tracker's.
 constexpr double kUnknownPeriod = 0.004;
 
-inline Index ticks_per_cell(double tick_s) {
-  constexpr double kFastestHz = 650;  // faster samples are averaged
-  return static_cast<Index>(std::ceil(1 / (tick_s * kFastestHz)));
+inline Index ticks_per_bin(double tick_s) {
+  constexpr double kMaxBinRateHz = 650;  // faster samples are averaged
+  return static_cast<Index>(std::ceil(1 / (tick_s * kMaxBinRateHz)));
 }
 
-// The score of a lane that stands for no class.
+// The score in the unused slots of ClassScores.
 constexpr std::int16_t kAbsent = -64 * kScoreUnit;
 
-// Which lanes each part of a model uses. In the fast part, the first slow class stands for them
-// all.
-struct Lanes {
-  Lanes() = default;
+// The classes that each part of a model scores. In the fast part, the first slow class stands for
+// them all.
+struct ClassSets {
+  ClassSets() = default;
   template <class Class>
-  Lanes(const Class* classes, std::size_t count) {
+  ClassSets(const Class* classes, std::size_t count) {
     for (std::size_t c = 0; c < count; ++c) {
-      if (classes[c].interrupts || slow == 0) fast |= 1U << c;
-      if (classes[c].interrupts) continue;
+      if (classes[c].is_fast || slow == 0) fast |= 1U << c;
+      if (classes[c].is_fast) continue;
       slow |= 1U << c;
       slow_classes[slow_count++] = static_cast<std::uint8_t>(c);
     }
   }
-  explicit Lanes(const Model& model) : Lanes(model.classes.data(), model.classes.size()) {}
+  explicit ClassSets(const Model& model) : ClassSets(model.classes.data(), model.classes.size()) {}
 
   unsigned fast = 0, slow = 0;  // a bit for each
-  std::array<std::uint8_t, kMostClasses> slow_classes{};
+  std::array<std::uint8_t, kMaxClasses> slow_classes{};
   std::size_t slow_count = 0;
 
   std::uint8_t for_fast(std::uint8_t allowed) const {
@@ -44,28 +44,30 @@ struct Lanes {
   }
 };
 
-inline ClassScores blank_scores(unsigned lanes) {
+inline ClassScores blank_scores(unsigned class_mask) {
   ClassScores blank{};
-  for (std::size_t c = 0; c < kMostClasses; ++c) blank[c] = (lanes >> c & 1) != 0 ? 0 : kAbsent;
+  for (std::size_t c = 0; c < kMaxClasses; ++c) blank[c] = (class_mask >> c & 1) != 0 ? 0 : kAbsent;
   return blank;
 }
 
-// The odds add up: this is close to log(exp(a) + exp(b)).
-inline int either(int a, int b) { return std::max(a, b) + std::max(177 - std::abs(a - b) / 3, 0); }
+// log(exp(a) + exp(b)) of two scores, by a linear approximation.
+inline int log_add_exp(int a, int b) {
+  return std::max(a, b) + std::max(177 - std::abs(a - b) / 3, 0);
+}
 
-// A margin is 128, and 16 more for each log-odds by which a class leads the best other. A cell
+// A margin is 128, and 16 more for each log-odds by which a class leads the best other. A bin
 // skips a stage if some class leads by 3.5 log-odds, or by 2.5 after the first two stages.
-inline std::uint8_t sure_before(std::size_t stage) { return stage < 2 ? 128 + 56 : 128 + 40; }
-inline bool is_calm(std::uint8_t slow_margin) { return slow_margin > 128 + 8; }
+inline std::uint8_t early_exit_margin(std::size_t stage) { return stage < 2 ? 128 + 56 : 128 + 40; }
+inline bool is_slow_phase(std::uint8_t slow_margin) { return slow_margin > 128 + 8; }
 
-// What a switch of class gains the decoder: at most 0, and at least `never`.
-inline std::int32_t switch_gain(float cost, double period_s, std::int32_t never) {
-  return static_cast<std::int32_t>(std::max<double>(-(cost * kScoreUnit / period_s), never));
+// Viterbi's transition score for a switch of class: from `forbidden` to 0.
+inline std::int32_t transition_score(float cost, double period_s, std::int32_t forbidden) {
+  return static_cast<std::int32_t>(std::max<double>(-(cost * kScoreUnit / period_s), forbidden));
 }
 
 // A lost sample is kLost, unless it is in a kBlink that began with tracked gaze and has not been
 // lost for this long.
-constexpr double kLongestBlinkSeconds = 1;
+constexpr double kMaxBlinkSeconds = 1;
 
 // The paper's ferns take this for the speed at loss.
 constexpr float kSpeedAtLoss = 1e4;

@@ -7,9 +7,9 @@
 namespace gazecore::ferns::offline {
 namespace {
 
-class Local {
+class LocalChannels {
  public:
-  explicit Local(Channels& channels)
+  explicit LocalChannels(Channels& channels)
       : c_(channels), n_(channels.size), period_(static_cast<float>(channels.period_s)) {}
 
   // Loss is bridged by a straight line.
@@ -52,30 +52,30 @@ class Local {
     std::fill_n(down.x.data(), n_, 0.0F);
     std::fill_n(down.y.data(), n_, 1.0F);
     for (int s = 0; s < kScales; ++s) {
-      const Index width = c_.cells_in_ms(kScaleMs[s]);
+      const Index width = c_.bins_in_ms(kScaleMs[s]);
       const PaddedField& v = s == 1 ? c_.velocity : other;
       const double gain = 1 / (static_cast<double>(width * width) * c_.period_s);
       k_.haar_step(c_.sum_x.data() + (width - 1), n_, width, gain, v.x.data());
       k_.haar_step(c_.sum_y.data() + (width - 1), n_, width, gain, v.y.data());
       v.x.extend();
       v.y.extend();
-      k_.levels(v + 0, {}, n_, 1, c_[kSpeed + s]);
+      k_.log_lengths(v + 0, {}, n_, 1, c_[kSpeed + s]);
       const Index late = width / 2, early = late - width;
-      if (s < 4) k_.levels(v + late, v + early, n_, 1, c_[kAcceleration + s]);
+      if (s < 4) k_.log_lengths(v + late, v + early, n_, 1, c_[kAcceleration + s]);
       if (s < 6) k_.cosines(v + late, v + early, n_, c_[kTurn + s]);
       if (s == 3 || s == 5) k_.cosines(v + 0, down + 0, n_, c_[kDownward + (s - 3) / 2]);
       if (s < 2) along_travel(v, s);
     }
     for (int k = 0; k < 3; ++k) {
-      const Index width = c_.cells_in_ms(12 << k), late = width / 2;
-      k_.levels(c_.position + late, c_.position + (late - width), n_, 16, c_[kTravel + k]);
+      const Index width = c_.bins_in_ms(12 << k), late = width / 2;
+      k_.log_lengths(c_.position + late, c_.position + (late - width), n_, 16, c_[kTravel + k]);
     }
   }
 
   void noise_and_peaks() {
     Padded<std::int32_t>& sums = c_.byte_sums;
     sums.resize(n_, c_.margin);
-    const Index width = c_.cells_in_ms(500);
+    const Index width = c_.bins_in_ms(500);
     for (int s = 0; s < 4; ++s) {
       const Byte* speed = c_[kSpeed + s];
       Byte* noise = c_[kNoise + s];
@@ -90,7 +90,7 @@ class Local {
       k_.byte_differences(speed, noise, n_, c_[kSpeedOverNoise + s]);
     }
 
-    // Each pass joins two windows that end at a cell, and so at most doubles their width.
+    // Each pass joins two windows that end at a bin, and so at most doubles their width.
     Padded<Byte> peak, next;
     peak.resize(n_, c_.margin);
     next.resize(n_, c_.margin);
@@ -99,8 +99,8 @@ class Local {
     peak.extend();
     Index covered = 1;
     for (int k = 0, milliseconds = 16; k < 3; ++k, milliseconds *= 3) {
-      while (covered < c_.cells_in_ms(milliseconds)) {
-        const Index shift = std::min(covered, c_.cells_in_ms(milliseconds) - covered);
+      while (covered < c_.bins_in_ms(milliseconds)) {
+        const Index shift = std::min(covered, c_.bins_in_ms(milliseconds) - covered);
         k_.byte_maxima(peak.data(), peak.data() - shift, n_, next.data());
         std::swap(peak, next);
         peak.extend();
@@ -114,7 +114,7 @@ class Local {
   }
 
   void times(Span block) {
-    const Index reach = c_.cells_in_ms(500);
+    const Index reach = c_.bins_in_ms(500);
     for (const int channel : {kSinceLoss, kUntilLoss, kSinceStart, kUntilEnd}) {
       std::fill_n(c_[channel], n_, duration(reach));
     }
@@ -142,15 +142,15 @@ class Local {
   }
 
  private:
-  Byte duration(Index cells) const { return level(static_cast<float>(cells) * period_ * 1000); }
+  Byte duration(Index bins) const { return log_byte(static_cast<float>(bins) * period_ * 1000); }
 
   void along_travel(const PaddedField& v, int scale) {
     const PaddedField& p = c_.position;
     for (int k = 0; k < 2; ++k) {
-      const Index back = c_.cells_in_ms(k == 0 ? 16 : 40);
+      const Index back = c_.bins_in_ms(k == 0 ? 16 : 40);
       k_.projections(v + 0, p + -1, p + (-1 - back), n_, c_[kAlongPast + 2 * scale + k]);
     }
-    k_.projections(v + 0, p + c_.cells_in_ms(16), p + 0, n_, c_[kAlongNext + scale]);
+    k_.projections(v + 0, p + c_.bins_in_ms(16), p + 0, n_, c_[kAlongNext + scale]);
   }
 
   const simd::Kernels& k_ = simd::kernels();
@@ -161,21 +161,21 @@ class Local {
 
 }  // namespace
 
-void Planes::resize(int channels, Index cells, double period) {
-  size = cells;
+void ChannelSet::resize(int channels, Index bins, double period) {
+  size = bins;
   period_s = period;
-  margin = cells_in_ms(kFarthestMs) + kFarthestSteps + 64;  // and a register's overhang
+  margin = bins_in_ms(kMaxLagMs) + kMaxLagSteps + 64;  // and a register's overhang
   bytes.resize(static_cast<std::size_t>(channels));
   for (Padded<Byte>& channel : bytes) channel.resize(size, margin);
 }
 
-void Planes::extend(int first, int stop) const {
+void ChannelSet::extend(int first, int stop) const {
   for (int channel = first; channel < stop; ++channel)
     bytes[static_cast<std::size_t>(channel)].extend();
 }
 
-const Byte* Planes::find(Feature feature) const {
-  const Index away = cells_in_ms(std::abs(feature.milliseconds), 0);
+const Byte* ChannelSet::find(Feature feature) const {
+  const Index away = bins_in_ms(std::abs(feature.milliseconds), 0);
   return (*this)[feature.channel] + feature.steps + (feature.milliseconds < 0 ? -away : away);
 }
 
@@ -189,7 +189,7 @@ void compute_local(const Grid& grid, const Piece& piece, Channels& c) {
   c.sum_y.resize(c.size, c.margin);
 
   const auto block = std::upper_bound(grid.edges.begin(), grid.edges.end(), piece.whole.start);
-  Local local(c);
+  LocalChannels local(c);
   local.bridge(grid.x.data() + piece.whole.start, grid.y.data() + piece.whole.start);
   local.motion();
   local.noise_and_peaks();

@@ -45,25 +45,25 @@ struct PaddedField {
 };
 
 // A set of channels. It keeps its memory, so one object should serve many pieces.
-struct Planes {
+struct ChannelSet {
   Index size = 0, margin = 0;
   double period_s = 0;
   std::vector<Padded<Byte>> bytes;
 
-  void resize(int channels, Index cells, double period);
+  void resize(int channels, Index bins, double period);
   void extend(int first, int stop) const;
   Byte* operator[](int channel) const { return bytes[static_cast<std::size_t>(channel)].data(); }
   const Byte* find(Feature feature) const;
-  Index cells_in_ms(int milliseconds, Index least = 1) const {
-    return cells_in(milliseconds * 1e-3, period_s, least);
+  Index bins_in_ms(int milliseconds, Index least = 1) const {
+    return bins_in(milliseconds * 1e-3, period_s, least);
   }
 };
 
 // The fast channels of one piece, and what they were made from.
-struct Channels : Planes {
+struct Channels : ChannelSet {
   PaddedField position;         // with loss bridged
   PaddedField velocity;         // at the 4 ms scale
-  Padded<double> sum_x, sum_y;  // of the positions up to and including each cell
+  Padded<double> sum_x, sum_y;  // of the positions up to and including each bin
   std::vector<Span> losses;
 
   // Room for the functions that fill the channels.
@@ -75,32 +75,34 @@ struct Channels : Planes {
   Padded<std::int32_t> byte_sums;
 };
 
-struct SlowChannels : Planes {
+struct SlowChannels : ChannelSet {
   Index stride = 1;
-  std::vector<std::int32_t> path;  // the nearest to each moment, counted from 1; 0 if none
-  std::vector<Byte> on_path;
+  std::vector<std::int32_t> phase;  // the nearest to each slow frame, counted from 1; 0 if none
+  std::vector<Byte> in_slow_phase;
 
-  // The cell that a moment stands for, in a piece of this many.
-  Index cell(Index moment, Index cells) const {
-    return std::min(moment * stride + stride / 2, cells - 1);
+  // The bin that a slow frame stands for, in a piece of this many.
+  Index bin(Index slow_frame, Index bins) const {
+    return std::min(slow_frame * stride + stride / 2, bins - 1);
   }
-  // A window of moments that is centred on one.
-  Span around(Index moment, Index width) const {
-    const Index stop = moment + 1 + width / 2;
+  // A window of slow frames that is centred on one.
+  Span around(Index slow_frame, Index width) const {
+    const Index stop = slow_frame + 1 + width / 2;
     return {std::max<Index>(stop - width, 0), std::min(stop, size)};
   }
-  Index odd_width(int milliseconds) const { return cells_in_ms(milliseconds) | 1; }
+  Index odd_width(int milliseconds) const { return bins_in_ms(milliseconds) | 1; }
 };
 
 // Starts on a piece, and fills the channels before kLocalChannels.
 void compute_local(const Grid& grid, const Piece& piece, Channels& channels);
 
-// `calm` is the kMargin channel of the slow classes together.
-std::vector<Span> find_paths(const Channels& channels, const Byte* calm);
-void compute_breaks(const std::vector<Span>& paths, const Channels& channels);
+// `is_slow` is the kMargin channel of the slow classes together.
+std::vector<Span> find_slow_phases(const Channels& channels, const Byte* is_slow);
+void compute_fast_events(const std::vector<Span>& slow_phases, const Channels& channels);
 
-// Fills the slow channels before kPathChannels, and then the others from each moment's belief.
-void compute_paths(const std::vector<Span>& paths, const Channels& channels, SlowChannels& slow);
-void compute_verdict(const std::vector<float>& belief, const SlowChannels& slow);
+// Fills the slow channels before kPhaseChannels, and then the others from each slow frame's
+// posterior.
+void compute_slow_phases(const std::vector<Span>& slow_phases, const Channels& channels,
+                         SlowChannels& slow);
+void compute_posterior_features(const std::vector<float>& posterior, const SlowChannels& slow);
 
 }  // namespace gazecore::ferns::offline

@@ -13,9 +13,11 @@ void haar_step(const double* sums, Index n, Index width, double gain, float* __r
   }
 }
 
-void levels(Field a, Field b, Index n, float gain, Byte* __restrict out) {
+void log_lengths(Field a, Field b, Index n, float gain, Byte* __restrict out) {
   const float squared_gain = gain * gain;
-  const auto of = [&](float x, float y) { return level_of_square((x * x + y * y) * squared_gain); };
+  const auto of = [&](float x, float y) {
+    return log_byte_of_square((x * x + y * y) * squared_gain);
+  };
   if (b.x == nullptr) {
     for (Index i = 0; i < n; ++i) out[i] = of(a.x[i], a.y[i]);
   } else {

@@ -11,17 +11,17 @@ namespace gazecore::ferns::offline {
 // in which each event lasts its class's least duration unless an end of the range cuts it short.
 class Decoder {
  public:
-  // `scores` holds kMostClasses for each of `size` cells, which is at most a piece.
+  // `scores` holds kMaxClasses for each of `size` bins, which is at most a piece.
   void run(const Model& model, double period_s, const std::int16_t* scores, Index size,
            std::uint8_t* chosen);
 
  private:
-  std::int32_t worth(Index cell, int c) const { return worth_[cell * kMostClasses + c]; }
+  std::int32_t path_score(Index bin, int c) const { return path_scores_[bin * kMaxClasses + c]; }
   void trace_back(const std::int16_t* scores, Index size, std::uint8_t* chosen) const;
 
   simd::Trellis trellis_{};
-  Padded<std::int32_t> worth_, entry_;
-  std::array<std::int32_t, kMostClasses> sums_{};
+  Padded<std::int32_t> path_scores_, entry_;
+  std::array<std::int32_t, kMaxClasses> sums_{};
 };
 
 }  // namespace gazecore::ferns::offline

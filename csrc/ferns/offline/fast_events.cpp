@@ -1,4 +1,4 @@
-// The channels that describe the interruptions which earlier stages found.
+// The channels that describe the fast events which earlier stages found.
 #include <cmath>
 
 #include "ferns/model/quantise.hpp"
@@ -8,22 +8,22 @@
 namespace gazecore::ferns::offline {
 namespace {
 
-class Breaks {
+class FastEvents {
  public:
-  explicit Breaks(const Channels& channels)
+  explicit FastEvents(const Channels& channels)
       : c_(channels),
-        reach_(channels.cells_in_ms(160)),
+        reach_(channels.bins_in_ms(160)),
         times_(static_cast<std::size_t>(2 * reach_ + 1)) {
     for (Index k = -reach_; k <= reach_; ++k) {
       times_[static_cast<std::size_t>(k + reach_)] =
-          signed_level(static_cast<float>(static_cast<double>(k) * c_.period_s * 1000));
+          signed_log_byte(static_cast<float>(static_cast<double>(k) * c_.period_s * 1000));
     }
-    for (int channel = kBreakAmplitude; channel < kChannels; ++channel) {
+    for (int channel = kEventAmplitude; channel < kChannels; ++channel) {
       std::fill_n(c_[channel], c_.size, 0);
     }
   }
 
-  // Positive on a path and negative in an interruption.
+  // Positive in a slow phase and negative in a fast event.
   void edges(Span run, Index sign) const {
     Byte *since = c_[kSinceEdge], *until = c_[kUntilEdge];
     std::fill(since + run.start, since + run.stop, time(sign * reach_));
@@ -34,7 +34,7 @@ class Breaks {
     }
   }
 
-  // Describes the interruption `run` to the cells of `near`.
+  // Describes the fast event `run` to the bins of `near`.
   void describe(Span run, Span near) const {
     const Byte* speed = c_[kSpeed + 1];
     const float x0 = c_.position.x[run.start - 1], y0 = c_.position.y[run.start - 1];
@@ -51,27 +51,27 @@ class Breaks {
     const auto fill = [&](int channel, Byte value) {
       std::fill(c_[channel] + near.start, c_[channel] + near.stop, value);
     };
-    fill(kBreakAmplitude, level_of_square(256 * (dx * dx + dy * dy)));
-    fill(kBreakDuration, time(run.size()));
-    fill(kBreakPeak, speed[peak]);
+    fill(kEventAmplitude, log_byte_of_square(256 * (dx * dx + dy * dy)));
+    fill(kEventDuration, time(run.size()));
+    fill(kEventPeak, speed[peak]);
     const simd::Field velocity = c_.velocity + 0;
-    Byte *along = c_[kAlongBreak], *over = c_[kSpeedOverBreak];
+    Byte *along = c_[kAlongEvent], *over = c_[kSpeedOverEvent];
     for (Index j = near.start; j < near.stop; ++j)
       along[j] = projection_byte(velocity.x[j], velocity.y[j], dx, dy);
     for (Index j = near.start, top = speed[peak]; j < near.stop; ++j)
       over[j] = clamp_byte(static_cast<int>(speed[j] - top + 128));
-    const auto since = [&](int channel, Index moment) {
+    const auto since = [&](int channel, Index origin) {
       Byte* out = c_[channel];
-      for (Index j = near.start; j < near.stop; ++j) out[j] = time(j - moment);
+      for (Index j = near.start; j < near.stop; ++j) out[j] = time(j - origin);
     };
-    since(kSinceBreakStart, run.start);
-    since(kSinceBreakPeak, peak);
-    since(kSinceBreakTurn, turn);
+    since(kSinceEventStart, run.start);
+    since(kSinceEventPeak, peak);
+    since(kSinceEventTurn, turn);
   }
 
  private:
-  Byte time(Index cells) const {
-    return times_[static_cast<std::size_t>(std::clamp(cells, -reach_, reach_) + reach_)];
+  Byte time(Index bins) const {
+    return times_[static_cast<std::size_t>(std::clamp(bins, -reach_, reach_) + reach_)];
   }
 
   const Channels& c_;
@@ -81,36 +81,37 @@ class Breaks {
 
 }  // namespace
 
-std::vector<Span> find_paths(const Channels& c, const Byte* calm) {
-  std::vector<Span> paths;
+std::vector<Span> find_slow_phases(const Channels& c, const Byte* is_slow) {
+  std::vector<Span> slow_phases;
   for (std::size_t k = 0; k <= c.losses.size(); ++k) {
-    const Byte* at = calm + (k > 0 ? c.losses[k - 1].stop : 0);
-    const Byte* end = calm + (k < c.losses.size() ? c.losses[k].start : c.size);
-    while ((at = std::find_if(at, end, is_calm)) != end) {
-      const Index start = at - calm;
-      at = std::find_if_not(at, end, is_calm);
-      paths.push_back({start, at - calm});
+    const Byte* at = is_slow + (k > 0 ? c.losses[k - 1].stop : 0);
+    const Byte* end = is_slow + (k < c.losses.size() ? c.losses[k].start : c.size);
+    while ((at = std::find_if(at, end, is_slow_phase)) != end) {
+      const Index start = at - is_slow;
+      at = std::find_if_not(at, end, is_slow_phase);
+      slow_phases.push_back({start, at - is_slow});
     }
   }
-  return paths;
+  return slow_phases;
 }
 
-void compute_breaks(const std::vector<Span>& paths, const Channels& c) {
-  std::vector<Span> interruptions;
-  for (std::size_t k = 0; k <= paths.size(); ++k) {
-    const Span between{k > 0 ? paths[k - 1].stop : 0, k < paths.size() ? paths[k].start : c.size};
-    if (between.size() > 0) interruptions.push_back(between);
+void compute_fast_events(const std::vector<Span>& slow_phases, const Channels& c) {
+  std::vector<Span> events;
+  for (std::size_t k = 0; k <= slow_phases.size(); ++k) {
+    const Span between{k > 0 ? slow_phases[k - 1].stop : 0,
+                       k < slow_phases.size() ? slow_phases[k].start : c.size};
+    if (between.size() > 0) events.push_back(between);
   }
-  const Breaks breaks(c);
-  for (const Span path : paths) breaks.edges(path, 1);
-  const Index before = c.cells_in_ms(16), after = c.cells_in_ms(64);
-  for (std::size_t k = 0; k < interruptions.size(); ++k) {
-    const Span run = interruptions[k];
-    const Index earliest = k > 0 ? interruptions[k - 1].stop : 0;
-    breaks.edges(run, -1);
-    const Index latest = k + 1 < interruptions.size() ? interruptions[k + 1].start : c.size;
-    breaks.describe(run, {std::max(run.start - before, (earliest + run.start) / 2),
-                          std::min(run.stop + after, latest)});
+  const FastEvents fast_events(c);
+  for (const Span phase : slow_phases) fast_events.edges(phase, 1);
+  const Index before = c.bins_in_ms(16), after = c.bins_in_ms(64);
+  for (std::size_t k = 0; k < events.size(); ++k) {
+    const Span run = events[k];
+    const Index earliest = k > 0 ? events[k - 1].stop : 0;
+    fast_events.edges(run, -1);
+    const Index latest = k + 1 < events.size() ? events[k + 1].start : c.size;
+    fast_events.describe(run, {std::max(run.start - before, (earliest + run.start) / 2),
+                               std::min(run.stop + after, latest)});
   }
   c.extend(kSinceEdge, kChannels);
 }

@@ -15,8 +15,8 @@ float bounded(double value) {
   return static_cast<float>(std::abs(value) < 1e5 ? value : std::copysign(1e5, value));
 }
 
-// Appends one block's cells: the mean of each cell's tracked samples, and a straight line through
-// cells that have no sample at all.
+// Appends one block's bins: the mean of each bin's tracked samples, and a straight line through
+// bins that have no sample at all.
 class BlockWriter {
  public:
   BlockWriter(Grid& grid, const Gaze& gaze, const Model& model, Span block)
@@ -24,46 +24,46 @@ class BlockWriter {
 
   // Returns where the block ends on the grid.
   Index write(double tick_s, Index ticks) {
-    Ticker ticker(gaze_.t[block_.start], tick_s);
+    SampleClock clock(gaze_.t[block_.start], tick_s);
     const Index first = end_;
-    // The first cell is the first tick alone, as it is online.
+    // The first bin is the first tick alone, as it is online.
     for (Index i = block_.start, tick = ticks - 2; i < block_.stop; ++i) {
       if (ticks == 1 && origin_ >= 0) {
-        const Index regular = copy_regular(ticker, i) - i;
+        const Index regular = copy_regular(clock, i) - i;
         i += regular;
         tick += regular;
       }
       if (i == block_.stop) break;
-      tick += ticker.ticks_until(gaze_.t[i]);
-      const Index own = first + tick / ticks;
-      if (own >= end_) {  // or else its cell is closed, and the sample is one too many
-        if (open_ >= end_ && own > open_) close();
-        open_ = own;
+      tick += clock.ticks_until(gaze_.t[i]);
+      const Index target = first + tick / ticks;
+      if (target >= end_) {  // or else its bin is closed, and the sample is one too many
+        if (open_ >= end_ && target > open_) close();
+        open_ = target;
         add(i);
         if (tick % ticks == ticks - 1) close();
       }
-      grid_.cell[static_cast<std::size_t>(i)] = static_cast<std::int32_t>(own);
+      grid_.bin[static_cast<std::size_t>(i)] = static_cast<std::int32_t>(target);
     }
     if (open_ >= end_) close();
     return end_;
   }
 
  private:
-  // The common case, quickly: tracked samples, each in the next cell. Returns the first other one.
-  Index copy_regular(Ticker& shared, Index i) {
-    Ticker ticker = shared;
+  // The common case, quickly: tracked samples, each in the next bin. Returns the first other one.
+  Index copy_regular(SampleClock& shared, Index i) {
+    SampleClock clock = shared;
     const double x0 = gaze_.x[origin_], y0 = gaze_.y[origin_], scale = model_.scale;
     const Index shift = end_ - i,
                 stop = std::min(block_.stop, static_cast<Index>(grid_.x.size()) - shift);
     float *to_x = grid_.x.data(), *to_y = grid_.y.data();
-    for (std::int32_t* cell = grid_.cell.data(); i < stop; ++i) {
+    for (std::int32_t* bin = grid_.bin.data(); i < stop; ++i) {
       const double x = (gaze_.x[i] - x0) * scale, y = (gaze_.y[i] - y0) * scale;
-      if (!(std::abs(x) + std::abs(y) < 1e5) || !ticker.step_if_due(gaze_.t[i])) break;
+      if (!(std::abs(x) + std::abs(y) < 1e5) || !clock.step_if_due(gaze_.t[i])) break;
       to_x[i + shift] = static_cast<float>(x);
       to_y[i + shift] = static_cast<float>(y);
-      cell[i] = static_cast<std::int32_t>(i + shift);
+      bin[i] = static_cast<std::int32_t>(i + shift);
     }
-    shared = ticker;
+    shared = clock;
     end_ = i + shift;
     return i;
   }
@@ -98,7 +98,7 @@ class BlockWriter {
   const Gaze& gaze_;
   const Model& model_;
   Span block_;
-  Index end_, open_ = -1;  // cells before `end_` are written; `open_` is being filled if it is not
+  Index end_, open_ = -1;  // bins before `end_` are written; `open_` is being filled if it is not
   Index origin_ = -1;
   double x_ = 0, y_ = 0;
   int count_ = 0;
@@ -107,9 +107,9 @@ class BlockWriter {
 }  // namespace
 
 Grid::Grid(const Gaze& gaze, const Model& model)
-    : edges{0}, cell(static_cast<std::size_t>(gaze.size)) {
+    : edges{0}, bin(static_cast<std::size_t>(gaze.size)) {
   const double tick_s = gaze.period_s > 0 ? std::clamp(gaze.period_s, 1e-7, 1e6) : kUnknownPeriod;
-  const auto ticks = ticks_per_cell(tick_s);
+  const auto ticks = ticks_per_bin(tick_s);
   period_s = tick_s * static_cast<double>(ticks);
   resize(gaze.size / ticks + gaze.block_count);
   for (Index b = 0; b < gaze.block_count; ++b) {
@@ -118,16 +118,16 @@ Grid::Grid(const Gaze& gaze, const Model& model)
   resize(edges.back());
 }
 
-void Grid::resize(Index cells) {
-  if (cells > 2'000'000'000) throw Error("the recording is too long for the ferns; split it");
-  x.resize(static_cast<std::size_t>(cells));
+void Grid::resize(Index bins) {
+  if (bins > 2'000'000'000) throw Error("the recording is too long for the ferns; split it");
+  x.resize(static_cast<std::size_t>(bins));
   y.resize(x.size());
 }
 
 std::vector<Piece> cut_into_pieces(const Grid& grid) {
   constexpr Index kCore = 50'000;
   constexpr double kContextSeconds = 3;
-  const Index context = grid.cells_in(kContextSeconds);
+  const Index context = grid.bins_in(kContextSeconds);
   std::vector<Piece> pieces;
   for (std::size_t b = 1; b < grid.edges.size(); ++b) {
     const Span block{grid.edges[b - 1], grid.edges[b]};

@@ -9,16 +9,16 @@
 namespace gazecore::ferns::offline {
 
 struct Grid {
-  std::vector<float> x, y;         // scaled, from each block's first tracked sample; NaN if lost
-  std::vector<Index> edges;        // of the blocks, in cells
-  std::vector<std::int32_t> cell;  // the cell whose label each sample takes
+  std::vector<float> x, y;        // scaled, from each block's first tracked sample; NaN if lost
+  std::vector<Index> edges;       // of the blocks, in bins
+  std::vector<std::int32_t> bin;  // the bin whose label each sample takes
   double period_s = 0;
 
   Grid(const Gaze& gaze, const Model& model);
-  void resize(Index cells);
+  void resize(Index bins);
 
-  Index cells_in(double seconds, Index least = 1) const {
-    return gazecore::cells_in(seconds, period_s, least);
+  Index bins_in(double seconds, Index least = 1) const {
+    return gazecore::bins_in(seconds, period_s, least);
   }
 };
 

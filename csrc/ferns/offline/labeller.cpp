@@ -11,8 +11,8 @@ namespace gazecore::ferns::offline {
 namespace {
 
 void merge(std::vector<std::int16_t>& scores, std::size_t from, std::size_t into) {
-  for (std::size_t i = 0; i < scores.size(); i += kMostClasses) {
-    scores[i + into] = static_cast<std::int16_t>(either(scores[i + into], scores[i + from]));
+  for (std::size_t i = 0; i < scores.size(); i += kMaxClasses) {
+    scores[i + into] = static_cast<std::int16_t>(log_add_exp(scores[i + into], scores[i + from]));
     scores[i + from] = kAbsent;
   }
 }
@@ -39,10 +39,10 @@ class Labeller {
     scorer.decoder.run(model_, grid_.period_s, scorer.scores.data(), size, chosen.data());
 
     const Index offset = piece.core.start - piece.whole.start;
-    const std::uint8_t *own = chosen.data() + offset, *codes = codes_.data();
-    simd::kernels().confidences(scorer.scores.data() + offset * kMostClasses, own,
+    const std::uint8_t *classes = chosen.data() + offset, *codes = codes_.data();
+    simd::kernels().confidences(scorer.scores.data() + offset * kMaxClasses, classes,
                                 piece.core.size(), confidence.data() + piece.core.start);
-    std::transform(own, own + piece.core.size(), labels.data() + piece.core.start,
+    std::transform(classes, classes + piece.core.size(), labels.data() + piece.core.start,
                    [codes](std::uint8_t c) { return codes[c]; });
   }
 
@@ -62,7 +62,7 @@ void mark_loss(const Gaze& gaze, std::uint8_t* labels, float* confidence) {
     const Span block = gaze.block(b);
     lost.for_each_run(true, block, [&](Span loss) {
       const bool may_blink = loss.start > block.start && loss.stop < block.stop &&
-                             gaze.t[loss.stop - 1] - gaze.t[loss.start] < kLongestBlinkSeconds;
+                             gaze.t[loss.stop - 1] - gaze.t[loss.start] < kMaxBlinkSeconds;
       for (Index i = loss.start; i < loss.stop; ++i) {
         if (may_blink && labels[i] == kBlink) continue;
         labels[i] = kLost;
@@ -80,13 +80,13 @@ void label(const Gaze& gaze, const Model& model, const std::vector<std::uint8_t>
   const std::vector<Piece> pieces = cut_into_pieces(grid);
   Labeller labeller(model, grid, codes);
   run_tasks(static_cast<Index>(pieces.size()), 400 * grid.edges.back(),
-            [&](Index p) { labeller.label(pieces[static_cast<std::size_t>(p)], *LentScorer()); });
+            [&](Index p) { labeller.label(pieces[static_cast<std::size_t>(p)], *PooledScorer()); });
   for_each_chunk(gaze.size, 2, [&](Span chunk) {
-    const std::int32_t *first = grid.cell.data() + chunk.start, *last = first + chunk.size();
+    const std::int32_t *first = grid.bin.data() + chunk.start, *last = first + chunk.size();
     std::transform(first, last, labels + chunk.start,
-                   [from = labeller.labels.data()](Index cell) { return from[cell]; });
+                   [from = labeller.labels.data()](Index bin) { return from[bin]; });
     std::transform(first, last, confidence + chunk.start,
-                   [from = labeller.confidence.data()](Index cell) { return from[cell]; });
+                   [from = labeller.confidence.data()](Index bin) { return from[bin]; });
   });
   mark_loss(gaze, labels, confidence);
 }

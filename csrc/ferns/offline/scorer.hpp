@@ -10,15 +10,15 @@
 
 namespace gazecore::ferns::offline {
 
-static_assert(simd::kDepth == kFernDepth && simd::kClasses == kMostClasses && kScoreUnit == 256);
+static_assert(simd::kDepth == kFernDepth && simd::kClasses == kMaxClasses && kScoreUnit == 256);
 
 simd::BoundFern bind(const Fern& fern, const std::function<const Byte*(Feature)>& find);
 
-// Scores hold kMostClasses for each cell of piece.whole, or for each moment.
+// Scores hold kMaxClasses for each bin of piece.whole, or for each slow frame.
 class Scorer {
  public:
-  // Runs a boosted model's fast part. If `for_more`, the channels and `doubtful` are left ready for
-  // one more stage.
+  // Runs a boosted model's fast part. If `for_more`, the channels and `uncertain` are left ready
+  // for one more stage.
   void run_fast(const Model& model, const Grid& grid, const Piece& piece, bool for_more = false);
   // Then its slow part, likewise.
   void run_slow(const Model& model, bool for_more = false);
@@ -28,22 +28,22 @@ class Scorer {
   Channels channels;
   SlowChannels slow;
   std::vector<std::int16_t> scores, slow_scores;
-  std::vector<Byte> doubtful;
+  std::vector<Byte> uncertain;
   Decoder decoder;
 
  private:
   std::vector<float> slow_probabilities() const;
-  std::vector<Span> paths(const Lanes& lanes) const;
+  std::vector<Span> slow_phases(const ClassSets& class_sets) const;
 };
 
-// Lends a scorer for as long as it lives. Scorers are kept between calls, about 15 MB for each
-// thread, because fresh memory would cost a fifth of the time.
-class LentScorer {
+// Borrows a scorer from a pool for as long as it lives. Scorers are kept between calls, about 15 MB
+// for each thread, because fresh memory would cost a fifth of the time.
+class PooledScorer {
  public:
-  LentScorer();
-  ~LentScorer();
-  LentScorer(const LentScorer&) = delete;
-  LentScorer& operator=(const LentScorer&) = delete;
+  PooledScorer();
+  ~PooledScorer();
+  PooledScorer(const PooledScorer&) = delete;
+  PooledScorer& operator=(const PooledScorer&) = delete;
 
   Scorer& operator*() const { return *scorer_; }
 
@@ -51,13 +51,13 @@ class LentScorer {
   Scorer* scorer_ = nullptr;
 };
 
-// The paper's only signal: the speed of the step that arrives at each cell of a piece. It is 0 for
+// The paper's only signal: the speed of the step that arrives at each bin of a piece. It is 0 for
 // the first, and very high at loss.
-void step_speeds(const Grid& grid, Span cells, Padded<float>& speeds);
+void step_speeds(const Grid& grid, Span bins, Padded<float>& speeds);
 
-// The cells from a moment to a decision's speed.
-Index lag_cells(const Grid& grid, float lag_s);
+// A decision's lag, in bins.
+Index lag_bins(const Grid& grid, float lag_s);
 
-void add_published(const Model& model, const Grid& grid, Span cells, std::int16_t* scores);
+void add_published(const Model& model, const Grid& grid, Span bins, std::int16_t* scores);
 
 }  // namespace gazecore::ferns::offline

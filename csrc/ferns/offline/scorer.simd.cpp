@@ -10,13 +10,13 @@ constexpr Index kGroup = 8, kBlock = 2048;
 using Bytes = Pack<Byte, kRegisterBytes>;
 using Scores = Pack<std::uint16_t, kClasses>;  // unsigned, so that partial sums may wrap around
 
-// The moments of a block that are to be scored, and where the registers that hold them start.
+// The rows of a block that are to be scored, and where the registers that hold them start.
 struct Work {
-  std::uint16_t moments[kBlock], registers[kBlock];
-  Index moment_count = 0, register_count = 0;
+  std::uint16_t rows[kBlock], registers[kBlock];
+  Index row_count = 0, register_count = 0;
 
   Work(const Byte* active, Index n) {
-    Index found = 0, started = 0;
+    Index listed = 0, started = 0;
     for (Index i = 0; i < n;) {
       if (active != nullptr) {
         while (i + 8 < n && load<std::uint64_t>(active + i) == 0) i += 8;
@@ -26,20 +26,20 @@ struct Work {
       registers[started++] = static_cast<std::uint16_t>(i);
       const Index stop = i + kRegisterBytes < n ? i + kRegisterBytes : n;
       if (active == nullptr) {
-        for (; i < stop; ++i) moments[i] = static_cast<std::uint16_t>(i);
-        found = stop;
+        for (; i < stop; ++i) rows[i] = static_cast<std::uint16_t>(i);
+        listed = stop;
       }
       for (; i < stop; ++i) {
-        moments[found] = static_cast<std::uint16_t>(i);
-        found += active[i];
+        rows[listed] = static_cast<std::uint16_t>(i);
+        listed += active[i];
       }
     }
-    moment_count = found;
+    row_count = listed;
     register_count = started;
   }
 };
 
-// One compare decides for a whole register of moments.
+// One compare decides for a whole register of rows.
 void find_leaves(const BoundFern& fern, Index first, const Work& work, Byte* leaves) {
   Bytes thresholds[kDepth];
   const Byte* features[kDepth];
@@ -70,8 +70,8 @@ GAZECORE_FLATTEN void add_group(const BoundFern* ferns, Index first, const Work&
     find_leaves(ferns[f], first, work, leaves[f]);
     tables[f] = ferns[f].leaves;
   }
-  for (Index k = 0, count = work.moment_count; k < count; ++k) {
-    const Index i = work.moments[k];
+  for (Index k = 0, count = work.row_count; k < count; ++k) {
+    const Index i = work.rows[k];
     Scores sum = load<Scores>(scores + i * kClasses);
     for (Index f = 0; f < kCount; ++f) {
       sum = sum + load<Scores>(tables[f] + Index{leaves[f][i]} * (kClasses / 2));
@@ -87,7 +87,7 @@ void add_ferns(const BoundFern* ferns, Index count, Index first, Index n, const 
   for (Index start = first; start < first + n; start += kBlock) {
     const Work work(active == nullptr ? nullptr : active + start,
                     first + n - start < kBlock ? first + n - start : kBlock);
-    if (work.moment_count == 0) continue;
+    if (work.row_count == 0) continue;
     std::int16_t* block = scores + start * kClasses;
     Index f = 0;
     for (; f + kGroup <= count; f += kGroup) add_group<kGroup>(ferns + f, start, work, block);
@@ -95,15 +95,16 @@ void add_ferns(const BoundFern* ferns, Index count, Index first, Index n, const 
   }
 }
 
-void margins(const std::int16_t* scores, Index n, Byte sure, Byte* const* leads, Byte* doubtful) {
+void margins(const std::int16_t* scores, Index n, Byte exit_margin, Byte* const* leads,
+             Byte* uncertain) {
   constexpr Index kRows = 256;
   for (Index first = 0; first < n; first += kRows) {
     const Index rows = n - first < kRows ? n - first : kRows;
-    std::int16_t own[kClasses][kRows], best[kRows], second[kRows];  // in sixteenths
+    std::int16_t by_class[kClasses][kRows], best[kRows], second[kRows];  // in sixteenths
     for (Index i = 0; i < rows; ++i) {
       std::int16_t top = -2048, next = -2048;
       for (int c = 0; c < kClasses; ++c) {
-        const auto score = own[c][i] =
+        const auto score = by_class[c][i] =
             static_cast<std::int16_t>(scores[(first + i) * kClasses + c] >> 4);
         const std::int16_t loser = score < top ? score : top;
         next = loser > next ? loser : next;
@@ -113,11 +114,12 @@ void margins(const std::int16_t* scores, Index n, Byte sure, Byte* const* leads,
       second[i] = next;
     }
     for (Index i = 0; i < rows; ++i)
-      doubtful[first + i] = static_cast<std::int16_t>(best[i] - second[i] + 128) < sure ? 1 : 0;
+      uncertain[first + i] =
+          static_cast<std::int16_t>(best[i] - second[i] + 128) < exit_margin ? 1 : 0;
     for (int c = 0; c < kClasses; ++c) {
       Byte* out = leads[c] + first;
       for (Index i = 0; i < rows; ++i) {
-        const std::int16_t score = own[c][i], top = best[i], next = second[i];
+        const std::int16_t score = by_class[c][i], top = best[i], next = second[i];
         auto lead = static_cast<std::int16_t>(128 + score - (score == top ? next : top));
         lead = lead < 0 ? std::int16_t{0} : lead;
         out[i] = static_cast<Byte>(lead > 255 ? std::int16_t{255} : lead);
@@ -126,19 +128,19 @@ void margins(const std::int16_t* scores, Index n, Byte sure, Byte* const* leads,
   }
 }
 
-void share_out(const std::int16_t* shares, Index stride, unsigned lanes, Index n,
-               std::int16_t* scores) {
+void add_slow_shares(const std::int16_t* shares, Index stride, unsigned class_mask, Index n,
+                     std::int16_t* scores) {
   Scores among{};
   int first = 0;
   for (int c = kClasses - 1; c >= 0; --c) {
-    if ((lanes >> c & 1) != 0) among[first = c] = 1;
+    if ((class_mask >> c & 1) != 0) among[first = c] = 1;
   }
   for (Index start = 0; start < n; start += stride, shares += kClasses) {
     const Scores share = load<Scores>(shares);
     for (Index i = start; i < n && i < start + stride; ++i) {
-      std::int16_t* cell = scores + i * kClasses;
-      const Scores shared = share + static_cast<std::uint16_t>(cell[first]);
-      store(GAZECORE_WHERE_ABOVE(among, Scores{}, shared, load<Scores>(cell)), cell);
+      std::int16_t* bin = scores + i * kClasses;
+      const Scores shared = share + static_cast<std::uint16_t>(bin[first]);
+      store(GAZECORE_WHERE_ABOVE(among, Scores{}, shared, load<Scores>(bin)), bin);
     }
   }
 }
@@ -150,8 +152,8 @@ void confidences(const std::int16_t* scores, const Byte* chosen, Index n, float*
     const Index rows = n - first < kRows ? n - first : kRows;
     std::int16_t leads[kRows * kClasses];
     for (Index i = 0; i < rows; ++i) {
-      const std::int16_t* cell = scores + (first + i) * kClasses;
-      store(load<Scores>(cell) - static_cast<std::uint16_t>(cell[chosen[first + i]]),
+      const std::int16_t* bin = scores + (first + i) * kClasses;
+      store(load<Scores>(bin) - static_cast<std::uint16_t>(bin[chosen[first + i]]),
             leads + i * kClasses);
     }
     float odds[kRows * kClasses];
@@ -163,7 +165,7 @@ void confidences(const std::int16_t* scores, const Byte* chosen, Index n, float*
   }
 }
 
-// Works on a transposed block, so that each loop runs along the moments.
+// Works on a transposed block, so that each loop runs along the rows.
 void softmax(const std::int16_t* scores, Index n, float* __restrict out) {
   constexpr Index kRows = 64;
   constexpr float kLog2E = 1.44269504F;

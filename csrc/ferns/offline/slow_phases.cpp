@@ -1,5 +1,5 @@
-// The channels that tell fixation from pursuit: straight lines fitted to the eye's slow paths, with
-// the interruptions left out.
+// The channels that tell fixation from pursuit: straight lines fitted to the eye's slow phases,
+// with the fast events left out.
 #include <cmath>
 
 #include "ferns/model/vector_bytes.hpp"
@@ -70,43 +70,45 @@ class Fitter {
   Padded<Sums>& sums_;
 };
 
-class Paths {
+class SlowPhases {
  public:
-  Paths(const std::vector<Span>& paths, const Channels& c, SlowChannels& slow)
-      : c_(c), slow_(slow), fitter_(c), least_(c.cells_in_ms(20, 2)), drift_(1) {
-    // The eye settles at the start of a path. A very short one says nothing, and is passed over.
-    const Index settle = c.cells_in_ms(12, 0);
-    for (const Span path : paths) {
-      if (path.size() >= settle + least_) paths_.push_back({path.start + settle, path.stop});
+  SlowPhases(const std::vector<Span>& slow_phases, const Channels& c, SlowChannels& slow)
+      : c_(c), slow_(slow), fitter_(c), least_(c.bins_in_ms(20, 2)), drift_(1) {
+    // The eye settles at the start of a slow phase. A very short one says nothing, and is passed
+    // over.
+    const Index settle = c.bins_in_ms(12, 0);
+    for (const Span phase : slow_phases) {
+      if (phase.size() >= settle + least_)
+        slow_phases_.push_back({phase.start + settle, phase.stop});
     }
-    for (const Span path : paths_) lines_.push_back(fitter_.line(path));
+    for (const Span phase : slow_phases_) lines_.push_back(fitter_.line(phase));
   }
 
   void fill() {
     std::vector<Row> rows(static_cast<std::size_t>(slow_.size));
     drift_.reserve(rows.size() + 1);
     Row row{};
-    std::size_t next = 0, described = 0;  // the nearest path is the one before `next`
+    std::size_t next = 0, described = 0;  // the nearest slow phase is the one before `next`
     for (std::size_t m = 0; m < rows.size(); ++m) {
-      const Index now = slow_.cell(static_cast<Index>(m), c_.size);
-      while (next < paths_.size() && takes_over(next, now)) ++next;
+      const Index now = slow_.bin(static_cast<Index>(m), c_.size);
+      while (next < slow_phases_.size() && takes_over(next, now)) ++next;
       Drift drift = drift_.back();
       if (next > 0) {
-        const Span path = paths_[next - 1];
-        if (described != next) describe_path(next - 1, path, row);
+        const Span phase = slow_phases_[next - 1];
+        if (described != next) describe_phase(next - 1, phase, row);
         described = next;
-        const Vec2f own = describe_moment(path, lines_[next - 1], now, row);
-        if (now >= path.start && now < path.stop) {
-          drift = {drift.x + own.x, drift.y + own.y, drift.speed + std::sqrt(own.squared_length()),
-                   drift.count + 1};
-          slow_.on_path[m] = 1;
+        const Vec2f current = describe_slow_frame(phase, lines_[next - 1], now, row);
+        if (now >= phase.start && now < phase.stop) {
+          drift = {drift.x + current.x, drift.y + current.y,
+                   drift.speed + std::sqrt(current.squared_length()), drift.count + 1};
+          slow_.in_slow_phase[m] = 1;
         }
       }
-      slow_.path[m] = static_cast<std::int32_t>(next);
+      slow_.phase[m] = static_cast<std::int32_t>(next);
       drift_.push_back(drift);
       rows[m] = row;
     }
-    // These look a quarter of a second around or more, so every third moment will do.
+    // These look a quarter of a second around or more, so every third slow frame will do.
     for (Index m = 0; m < slow_.size; m += 3) {
       describe_surroundings(std::min(m + 1, slow_.size - 1), row);
       for (Index k = m; k < std::min(m + 3, slow_.size); ++k) {
@@ -121,40 +123,40 @@ class Paths {
   }
 
  private:
-  // Not of bytes, because after storing one the compiler must read everything else again.
+  // Not bytes: a byte store may alias anything, which forces reloads.
   using Row = std::array<std::uint16_t, kCopied>;
 
-  // Running sums over the moments that lie on a path.
+  // Running sums over the slow frames that lie in a slow phase.
   struct Drift {
     double x, y, speed, count;
   };
 
   bool takes_over(std::size_t k, Index now) const {
-    return k == 0 || 2 * now >= paths_[k - 1].stop + paths_[k].start - slow_.stride;
+    return k == 0 || 2 * now >= slow_phases_[k - 1].stop + slow_phases_[k].start - slow_.stride;
   }
 
-  void describe_path(std::size_t k, Span path, Row& row) {
+  void describe_phase(std::size_t k, Span phase, Row& row) {
     const Line& line = lines_[k];
-    const float scatter = fitter_.scatter(path, line);
-    row[kPathDuration] = level(line.seconds * 1000);
-    row[kPathSpeed] = speed_byte(line.velocity);
-    row[kPathLength] = length_byte(line.length());
-    row[kPathLevelness] = levelness(line.velocity);
-    row[kPathScatter] = level_of_square(16384 * scatter);
-    row[kPathStraightness] = level_of_square(line.length().squared_length() / scatter);
+    const float scatter = fitter_.scatter(phase, line);
+    row[kPhaseDuration] = log_byte(line.seconds * 1000);
+    row[kPhaseSpeed] = speed_byte(line.velocity);
+    row[kPhaseLength] = length_byte(line.length());
+    row[kPhaseHorizontality] = horizontality(line.velocity);
+    row[kPhaseScatter] = log_byte_of_square(16384 * scatter);
+    row[kPhaseStraightness] = log_byte_of_square(line.length().squared_length() / scatter);
 
-    const Index middle = (path.start + path.stop) / 2;
-    const Vec2f early = fitter_.velocity({path.start, middle}),
-                late = fitter_.velocity({middle, path.stop});
-    row[kPathHalves] = speed_byte(early);
-    row[kPathHalves + 1] = speed_byte(late);
-    row[kPathHalves + 2] = cosine(early, late);
-    row[kPathHalves + 3] = std::min(along(early, line.velocity), along(late, line.velocity));
+    const Index middle = (phase.start + phase.stop) / 2;
+    const Vec2f early = fitter_.velocity({phase.start, middle}),
+                late = fitter_.velocity({middle, phase.stop});
+    row[kPhaseHalves] = speed_byte(early);
+    row[kPhaseHalves + 1] = speed_byte(late);
+    row[kPhaseHalves + 2] = cosine(early, late);
+    row[kPhaseHalves + 3] = std::min(along(early, line.velocity), along(late, line.velocity));
 
     Vec2f together = line.length();
     float seconds = line.seconds, travelled = std::sqrt(together.squared_length());
     for (int side = 0; side < 2; ++side) {
-      const bool exists = side == 0 ? k > 0 : k + 1 < paths_.size();
+      const bool exists = side == 0 ? k > 0 : k + 1 < slow_phases_.size();
       const Line other = exists ? lines_[side == 0 ? k - 1 : k + 1] : Line{};
       const float sign = side == 0 ? -1 : 1;
       const Vec2f jump = exists ? (other.end(-sign) + line.end(sign) * -1) * sign : Vec2f{};
@@ -167,73 +169,73 @@ class Paths {
       seconds += other.seconds;
       travelled += std::sqrt(other.length().squared_length());
     }
-    row[kPathsAround] = speed_byte(together * (1 / seconds));
-    row[kPathsAround + 1] = share_byte(std::sqrt(together.squared_length()), travelled);
-    describe_further(k, row);
+    row[kPhasesAround] = speed_byte(together * (1 / seconds));
+    row[kPhasesAround + 1] = share_byte(std::sqrt(together.squared_length()), travelled);
+    describe_nine_phases(k, row);
   }
 
-  void describe_further(std::size_t k, Row& row) {
+  void describe_nine_phases(std::size_t k, Row& row) {
     constexpr std::size_t kEachSide = 4;
     const std::size_t first = k - std::min(k, kEachSide),
-                      stop = std::min(k + 1 + kEachSide, paths_.size());
+                      stop = std::min(k + 1 + kEachSide, slow_phases_.size());
     int duration = 0, speed = 0, jump = 0;
     for (std::size_t j = first; j < stop; ++j) {
       const Line& line = lines_[j];
-      duration += level(line.seconds * 1000);
+      duration += log_byte(line.seconds * 1000);
       speed += speed_byte(line.velocity);
       if (j > first) jump += length_byte(line.end(-1) + lines_[j - 1].end(1) * -1);
     }
     const auto count = static_cast<int>(stop - first);
-    row[kPathsFurther] = clamp_byte(duration / std::max(count, 1));
-    row[kPathsFurther + 1] = clamp_byte(speed / std::max(count, 1));
-    row[kPathsFurther + 2] = clamp_byte(jump / std::max(count - 1, 1));
+    row[kPhasesFurther] = clamp_byte(duration / std::max(count, 1));
+    row[kPhasesFurther + 1] = clamp_byte(speed / std::max(count, 1));
+    row[kPhasesFurther + 2] = clamp_byte(jump / std::max(count - 1, 1));
   }
 
   // Returns the velocity over the shortest window.
-  Vec2f describe_moment(Span path, const Line& line, Index now, Row& row) const {
-    // A window slides inwards at the ends of the path.
+  Vec2f describe_slow_frame(Span phase, const Line& line, Index now, Row& row) const {
+    // A window slides inwards at the ends of the slow phase.
     const auto over = [&](Index width, Index start) {
-      width = std::min(width, path.size());
-      start = std::clamp(start, path.start, path.stop - width);
+      width = std::min(width, phase.size());
+      start = std::clamp(start, phase.start, phase.stop - width);
       return fitter_.velocity({start, start + width});
     };
-    const Vec2f own = over(widths_[0], now - widths_[0] / 2);
-    row[kOwnSpeed] = speed_byte(own);
+    const Vec2f current = over(widths_[0], now - widths_[0] / 2);
+    row[kLocalSpeed] = speed_byte(current);
     for (int k = 1; k < 3; ++k)
-      row[kOwnSpeed + k] = speed_byte(over(widths_[k], now - widths_[k] / 2));
-    row[kOwnSpeed + 3] = speed_byte(over(widths_[3], now - widths_[3]));
-    row[kOwnSpeed + 4] = speed_byte(over(widths_[3], now));
+      row[kLocalSpeed + k] = speed_byte(over(widths_[k], now - widths_[k] / 2));
+    row[kLocalSpeed + 3] = speed_byte(over(widths_[3], now - widths_[3]));
+    row[kLocalSpeed + 4] = speed_byte(over(widths_[3], now));
     const auto milliseconds = static_cast<float>(c_.period_s * 1000);
-    row[kSincePathStart] = signed_level(static_cast<float>(now - path.start) * milliseconds);
-    row[kUntilPathEnd] = signed_level(static_cast<float>(path.stop - 1 - now) * milliseconds);
-    row[kOwnAlong] = along(own, line.velocity);
-    return own;
+    row[kSincePhaseStart] = signed_log_byte(static_cast<float>(now - phase.start) * milliseconds);
+    row[kUntilPhaseEnd] = signed_log_byte(static_cast<float>(phase.stop - 1 - now) * milliseconds);
+    row[kLocalAlong] = along(current, line.velocity);
+    return current;
   }
 
-  void describe_surroundings(Index moment, Row& row) const {
+  void describe_surroundings(Index slow_frame, Row& row) const {
     for (std::size_t k = 0; k < 5; ++k) {
-      const Span span = slow_.around(moment, spans_[k]);
+      const Span span = slow_.around(slow_frame, spans_[k]);
       const Drift &a = drift_[static_cast<std::size_t>(span.start)],
                   &b = drift_[static_cast<std::size_t>(span.stop)];
       const auto count = static_cast<float>(b.count - a.count),
                  speeds = static_cast<float>(b.speed - a.speed);
-      const float per_moment = 2 / (count + 0.5F);
+      const float per_slow_frame = 2 / (count + 0.5F);
       if (k < 4) {
         const Vec2f drift{static_cast<float>(b.x - a.x), static_cast<float>(b.y - a.y)};
         const float length = std::sqrt(drift.squared_length());
-        if (k == 2) row[kDriftLevelness] = levelness(drift);
+        if (k == 2) row[kDriftHorizontality] = horizontality(drift);
         if (k >= 2) {
           const Vec2f travel = fitter_.velocity(
-              {slow_.cell(span.start, c_.size), slow_.cell(span.stop - 1, c_.size) + 1});
-          row[kOverall + k - 2] = along(drift * per_moment, travel);
+              {slow_.bin(span.start, c_.size), slow_.bin(span.stop - 1, c_.size) + 1});
+          row[kOverall + k - 2] = along(drift * per_slow_frame, travel);
           row[kOverall + k] = cosine(drift, travel);
         }
-        row[kDrift + k] = level(length * per_moment);
+        row[kDrift + k] = log_byte(length * per_slow_frame);
         row[kDriftStraightness + k] = share_byte(length, speeds);
       }
       if (k == 2 || k == 4) {
-        row[kRestlessness + k / 4] = level(speeds * per_moment);
-        row[kBreakShare + k / 4] = 255 - share_byte(count, static_cast<float>(span.size()));
+        row[kMeanSpeed + k / 4] = log_byte(speeds * per_slow_frame);
+        row[kEventShare + k / 4] = 255 - share_byte(count, static_cast<float>(span.size()));
       }
     }
   }
@@ -242,65 +244,67 @@ class Paths {
   SlowChannels& slow_;
   Fitter fitter_;
   Index least_;
-  const Index widths_[4] = {c_.cells_in_ms(96, 3), c_.cells_in_ms(192, 3), c_.cells_in_ms(384, 3),
-                            c_.cells_in_ms(160, 3)};
+  const Index widths_[4] = {c_.bins_in_ms(96, 3), c_.bins_in_ms(192, 3), c_.bins_in_ms(384, 3),
+                            c_.bins_in_ms(160, 3)};
   const Index spans_[5] = {slow_.odd_width(250), slow_.odd_width(500), slow_.odd_width(1000),
                            slow_.odd_width(2000), slow_.odd_width(5000)};
-  std::vector<Span> paths_;
+  std::vector<Span> slow_phases_;
   std::vector<Drift> drift_;
   std::vector<Line> lines_;
 };
 
 }  // namespace
 
-void compute_paths(const std::vector<Span>& paths, const Channels& c, SlowChannels& slow) {
-  slow.stride = c.cells_in_ms(32);
+void compute_slow_phases(const std::vector<Span>& slow_phases, const Channels& c,
+                         SlowChannels& slow) {
+  slow.stride = c.bins_in_ms(32);
   slow.resize(kSlowChannels, (c.size + slow.stride - 1) / slow.stride,
               c.period_s * static_cast<double>(slow.stride));
-  slow.path.assign(static_cast<std::size_t>(slow.size), 0);
-  slow.on_path.assign(slow.path.size(), 0);
-  Paths(paths, c, slow).fill();
+  slow.phase.assign(static_cast<std::size_t>(slow.size), 0);
+  slow.in_slow_phase.assign(slow.phase.size(), 0);
+  SlowPhases(slow_phases, c, slow).fill();
   int channel = kCopied;
   for (const int copied : kCopiedChannels) {
     Byte* out = slow[channel++];
     const Byte* from = c[copied];
-    const Index last = slow.size - 1, first_cell = slow.cell(0, c.size), stride = slow.stride;
-    for (Index m = 0; m < last; ++m) out[m] = from[first_cell + m * stride];
-    out[last] = from[slow.cell(last, c.size)];
+    const Index last = slow.size - 1, first_bin = slow.bin(0, c.size), stride = slow.stride;
+    for (Index m = 0; m < last; ++m) out[m] = from[first_bin + m * stride];
+    out[last] = from[slow.bin(last, c.size)];
   }
-  slow.extend(0, kPathChannels);
+  slow.extend(0, kPhaseChannels);
 }
 
-void compute_verdict(const std::vector<float>& belief, const SlowChannels& slow) {
+void compute_posterior_features(const std::vector<float>& posterior, const SlowChannels& slow) {
   struct Sum {
-    double belief = 0, count = 0;
+    double posterior = 0, count = 0;
   };
-  std::vector<Sum> sums(belief.size() + 1);
-  std::vector<Span> paths(static_cast<std::size_t>(slow.path.back()) + 2);  // in moments
-  for (std::size_t m = 0; m < belief.size(); ++m) {
-    const double on = slow.on_path[m];
-    sums[m + 1] = {sums[m].belief + on * belief[m], sums[m].count + on};
-    Span& path = paths[static_cast<std::size_t>(slow.path[m])];
-    path = {path.size() > 0 ? path.start : static_cast<Index>(m), static_cast<Index>(m) + 1};
+  std::vector<Sum> sums(posterior.size() + 1);
+  std::vector<Span> slow_phases(static_cast<std::size_t>(slow.phase.back()) + 2);  // in slow frames
+  for (std::size_t m = 0; m < posterior.size(); ++m) {
+    const double on = slow.in_slow_phase[m];
+    sums[m + 1] = {sums[m].posterior + on * posterior[m], sums[m].count + on};
+    Span& phase = slow_phases[static_cast<std::size_t>(slow.phase[m])];
+    phase = {phase.size() > 0 ? phase.start : static_cast<Index>(m), static_cast<Index>(m) + 1};
   }
 
   const Index widths[] = {slow.odd_width(250), slow.odd_width(1000), slow.odd_width(5000)};
   for (Index m = 0; m < slow.size; ++m) {
-    const Byte own = slow[kVerdict][m] = share_byte(belief[static_cast<std::size_t>(m)], 1);
+    const Byte current = slow[kPosterior][m] =
+        share_byte(posterior[static_cast<std::size_t>(m)], 1);
     const auto mean = [&](Span span) {
       const Sum &a = sums[static_cast<std::size_t>(span.start)],
                 &b = sums[static_cast<std::size_t>(span.stop)];
-      return b.count > a.count ? share_byte(static_cast<float>(b.belief - a.belief),
+      return b.count > a.count ? share_byte(static_cast<float>(b.posterior - a.posterior),
                                             static_cast<float>(b.count - a.count))
-                               : own;
+                               : current;
     };
-    const auto k = static_cast<std::size_t>(slow.path[static_cast<std::size_t>(m)]);
-    slow[kVerdict + 1][m] = mean(paths[k]);
-    slow[kVerdict + 2][m] = mean(k > 0 ? paths[k - 1] : Span{});
-    slow[kVerdict + 3][m] = mean(paths[k + 1]);
-    for (int w = 0; w < 3; ++w) slow[kVerdict + 4 + w][m] = mean(slow.around(m, widths[w]));
+    const auto k = static_cast<std::size_t>(slow.phase[static_cast<std::size_t>(m)]);
+    slow[kPosterior + 1][m] = mean(slow_phases[k]);
+    slow[kPosterior + 2][m] = mean(k > 0 ? slow_phases[k - 1] : Span{});
+    slow[kPosterior + 3][m] = mean(slow_phases[k + 1]);
+    for (int w = 0; w < 3; ++w) slow[kPosterior + 4 + w][m] = mean(slow.around(m, widths[w]));
   }
-  slow.extend(kVerdict, kSlowChannels);
+  slow.extend(kPosterior, kSlowChannels);
 }
 
 }  // namespace gazecore::ferns::offline

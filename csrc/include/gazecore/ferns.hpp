@@ -1,4 +1,9 @@
 // Fern detectors: models, their file format, labelling and training.
+//
+// A fern is an oblivious decision tree, and a model is a gradient-boosted sum of ferns. Gaze is
+// first put on an even grid of time bins. Classes are fast (saccade, pso, blink, noise) or slow
+// (fixation, pursuit); a run of fast bins is a fast event, and the stretch between two is a slow
+// phase. Slow classes are told apart once per slow frame, which is about 32 ms of bins.
 #pragma once
 
 #include <array>
@@ -10,19 +15,20 @@
 
 namespace gazecore {
 
-constexpr int kMostClasses = 8;
+constexpr int kMaxClasses = 8;
 constexpr int kFernDepth = 6;
 constexpr int kScoreUnit = 256;  // scores are log-odds in these parts
 
-// One byte per moment: a channel of ferns/offline/channels.hpp, some steps and milliseconds away.
-// In an online model, `channel` alone is its place in ferns/model/causal_features.hpp.
+// A byte for each bin or slow frame: a channel of ferns/model/offline_features.hpp, shifted by some
+// steps and milliseconds. In an online model, `channel` is an index into the features of
+// ferns/model/causal_features.hpp.
 struct Feature {
   std::uint8_t channel = 0;
   std::int8_t steps = 0;
   std::int16_t milliseconds = 0;
 };
 
-using ClassScores = std::array<std::int16_t, kMostClasses>;
+using ClassScores = std::array<std::int16_t, kMaxClasses>;
 
 // Bit k of a leaf's index says whether feature k exceeds threshold k.
 struct Fern {
@@ -52,7 +58,7 @@ struct Decision {
 
 constexpr int kPublishedDepth = 10;
 
-// A fern of the paper, which speaks for one class.
+// A fern of the paper. It scores one class against the rest.
 struct PublishedFern {
   std::uint8_t for_class = 0;
   std::array<Decision, kPublishedDepth> decisions{};
@@ -61,25 +67,25 @@ struct PublishedFern {
 
 struct ModelClass {
   std::string name;
-  bool interrupts = false;  // breaks the eye's slow path, as saccades and blinks do
+  bool is_fast = false;  // ends a slow phase, as saccades and blinks do
   float min_duration_s = 0;
   float bias = 0;  // added to its log-odds before decoding
   // The cost of going on to each class, in log-odds times seconds; infinite if it cannot follow.
-  std::array<float, kMostClasses> switch_cost{};
+  std::array<float, kMaxClasses> switch_cost{};
   std::uint8_t label = 0;  // its code among the labels, which loading derives from its name
 };
 
 using Stage = std::vector<Fern>;
 
-// A stage of an online model that judges a cell again, once this much more has been seen.
-struct Review {
+// A stage of an online model that rescores a bin, once delay_ms of later gaze has come.
+struct DelayedStage {
   std::uint16_t delay_ms = 0;
   Stage ferns;
 };
 
-// Has either the paper's ferns, or boosted ones in two parts. The fast part tells the classes that
-// interrupt from each other and from the rest, cell by cell; each stage after its first works only
-// on the cells that are still in doubt. The slow part then tells the rest apart, every 32 ms.
+// Has either the paper's ferns, or boosted ones in two parts. The fast part scores each fast class,
+// and the slow classes as one, for every bin. It is a cascade: a later stage skips the bins whose
+// class is already clear. The slow part then tells the slow classes apart, once per slow frame.
 struct Model {
   std::vector<ModelClass> classes;
   bool online = false;  // a label depends on no later sample
@@ -87,7 +93,7 @@ struct Model {
   float scale = 1;      // brings that unit to the size of degrees
   float rate_hz = 0;    // the usual rate of what it was trained on
   std::vector<Stage> fast, slow;
-  std::vector<Review> reviews;
+  std::vector<DelayedStage> delayed;
   std::vector<PublishedFern> published;
 };
 
@@ -108,7 +114,7 @@ struct Example {
   const std::uint8_t* allowed = nullptr;
   float weight = 1;
   // How much more readily, in log-odds, these coders chose each class than the model should.
-  std::array<float, kMostClasses> leaning{};
+  std::array<float, kMaxClasses> coder_bias{};
 };
 
 // Is told the share of the work that is done. It may throw, to stop the training.
@@ -118,18 +124,18 @@ using Progress = std::function<void(double)>;
 struct Boosting {
   int ferns = 100;
   float learning_rate = 0.2F;
-  float shrinkage = 30;        // a leaf is damped as if it also held this much certain weight
-  Index most_rows = 600'000;   // cells kept for training, which bounds the memory
+  float l2 = 30;               // L2 penalty on leaf values
+  Index max_rows = 600'000;    // bins kept for training, which bounds the memory
   Index batch_rows = 64'000;   // of those, the ones that a fern is fitted to
-  Index tried = 64;            // features that a fern chooses from
-  std::uint16_t delay_ms = 0;  // of a review
+  Index tried = 64;            // features drawn at random for each fern to choose from
+  std::uint16_t delay_ms = 0;  // of a delayed stage
 };
 
-// Both trainers take a model that has its classes' names and `interrupts`, online, raw and scale.
-// Only an online model gets reviews.
+// Both trainers take a model that has its classes' names and `is_fast`, online, raw and scale.
+// Only an online model gets delayed stages.
 Model train_boosted(Model model, const std::vector<Example>& examples,
                     const std::vector<Boosting>& fast, const std::vector<Boosting>& slow,
-                    const std::vector<Boosting>& reviews, std::uint64_t seed,
+                    const std::vector<Boosting>& delayed, std::uint64_t seed,
                     const Progress& progress);
 Model train_published(Model model, const std::vector<Example>& examples, std::uint64_t seed,
                       const Progress& progress);

@@ -14,10 +14,10 @@
 
 namespace gazecore::targets {
 
-constexpr int kMostPerFrame = 32;
-constexpr int kMostFrames = 16;
-constexpr int kMostCandidates = 160;   // in all frames together
-constexpr double kMostDegrees = 1000;  // a position beyond this is not usable
+constexpr int kMaxPerFrame = 32;
+constexpr int kMaxFrames = 16;
+constexpr int kMaxCandidates = 160;   // in all frames together
+constexpr double kMaxDegrees = 1000;  // a position beyond this is not usable
 
 using Candidate = gazecore_candidate;
 
@@ -43,7 +43,7 @@ enum class Method : std::uint8_t {
 struct Settings {
   Method method = Method::kSelect;
   int per_frame = 16;  // L
-  int frames = 10;     // M; L M is at most kMostCandidates
+  int frames = 10;     // M; L M is at most kMaxCandidates
   double rate = 0.05;  // of learning, from 0 to 1; for kMix it is the paper's β
 
   // For kRandom: two opposite corners of the picture.
@@ -86,7 +86,7 @@ struct Observer {
   // The S predictor's B: a weight for each rank of each frame, the newest frame first. They start
   // again from zero if L is no longer mixed_per_frame.
   double mixed_per_frame = 0;
-  std::array<double, kMostCandidates> mix{};
+  std::array<double, kMaxCandidates> mix{};
 
   // Whether every number is in its range, as it is after any learning.
   bool valid() const;
@@ -112,9 +112,9 @@ class Frames {
   int slot(int age) const { return (newest_ + frames_ - age) % frames_; }
   float salient_for(double t, Vec2d at) const;
 
-  std::array<Place, kMostCandidates> places_{};
-  std::array<double, kMostFrames> times_{};
-  std::array<std::uint8_t, kMostFrames> counts_{};
+  std::array<Place, kMaxCandidates> places_{};
+  std::array<double, kMaxFrames> times_{};
+  std::array<std::uint8_t, kMaxFrames> counts_{};
   int per_frame_ = 1, frames_ = 1, newest_ = 0, held_ = 0;
 };
 
@@ -125,9 +125,9 @@ struct Flight {
   // The paper's C: row age * L + rank is that candidate's offset from the start. Where a frame had
   // fewer than L, the offset is zero and the strength negative.
   int rows = 0;
-  std::array<double, kMostCandidates> x{}, y{};
-  std::array<float, kMostCandidates> strength{}, salient_s{};
-  std::array<float, kMostFrames> age_s{};  // of each frame, against the newest
+  std::array<double, kMaxCandidates> x{}, y{};
+  std::array<float, kMaxCandidates> strength{}, salient_s{};
+  std::array<float, kMaxFrames> age_s{};  // of each frame, against the newest
   int per_frame = 1;
   float strongest = 0;
 
@@ -155,8 +155,8 @@ class Selector {
   Vec2d drift(const Flight& flight, const Observer& observer) const;
   Target choose(const Flight& flight, const Observer& observer, const Evidence* evidence) const;
 
-  std::array<float, kMostCandidates> odds_{};  // against a saccade to no candidate
-  std::array<Visit, 4> visits_{};              // the last fixations, the latest first
+  std::array<float, kMaxCandidates> odds_{};  // against a saccade to no candidate
+  std::array<Visit, 4> visits_{};             // the last fixations, the latest first
   int visited_ = 0;
   Vec2d previous_;  // the saccade before
   Vec2d seen_;      // the last sample of this one, and its time

@@ -28,8 +28,8 @@ class Boosting:
         self,
         ferns: int,
         learning_rate: float,
-        shrinkage: float,
-        most_rows: int,
+        l2: float,
+        max_rows: int,
         batch_rows: int,
         tried: int,
         delay_ms: int,
@@ -37,7 +37,7 @@ class Boosting:
 
 class Example:
     def __init__(
-        self, gaze: Gaze, allowed: NDArray[np.uint8], weight: float, leaning: Sequence[float]
+        self, gaze: Gaze, allowed: NDArray[np.uint8], weight: float, coder_bias: Sequence[float]
     ) -> None: ...
 
 def load(data: bytes) -> Model: ...
@@ -48,7 +48,7 @@ def train_boosted(
     seed: int,
     fast: Sequence[Boosting],
     slow: Sequence[Boosting],
-    reviews: Sequence[Boosting],
+    delayed: Sequence[Boosting],
 ) -> Model: ...
 def train_published(
     model: Model, examples: Sequence[Example], progress: Callable[[float], object], seed: int

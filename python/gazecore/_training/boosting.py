@@ -20,7 +20,7 @@ class Example:
     gaze: Recording
     allowed: Labels  # for each sample, a bit for each class that it may belong to
     weight: float = 1.0
-    leaning: Mapping[str, float] = field(default_factory=dict)  # of these coders, in log-odds
+    coder_bias: Mapping[str, float] = field(default_factory=dict)  # of these coders, in log-odds
 
 
 class Stage(NamedTuple):
@@ -28,8 +28,8 @@ class Stage(NamedTuple):
 
     ferns: int
     learning_rate: float
-    shrinkage: float
-    most_rows: int
+    l2: float
+    max_rows: int
     batch_rows: int
     tried: int
     delay_ms: int = 0
@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     fast: Sequence[Stage]
     slow: Sequence[Stage]
     bias: Mapping[str, float]
-    reviews: Sequence[Stage] = ()
+    delayed: Sequence[Stage] = ()
 
 
 # Chosen by cross-validation within the training splits of Lund2013, GazeCom and HMR.
@@ -60,7 +60,7 @@ ONLINE_PLAN = Plan(
     ],
     slow=[Stage(80, 0.15, 80, 400_000, 30_000, 24), Stage(40, 0.1, 80, 400_000, 30_000, 24)],
     bias={"pso": 0.3},
-    reviews=[Stage(40, 0.25, 100, 600_000, 40_000, 64, delay_ms) for delay_ms in (4, 12, 40)],
+    delayed=[Stage(40, 0.25, 100, 600_000, 40_000, 64, delay_ms) for delay_ms in (4, 12, 40)],
 )
 _SPREAD_DEG = 5.0
 _ENOUGH_SAMPLES, _MOST_COPIES = 1_200_000, 4
@@ -113,7 +113,7 @@ def moved(gaze: Recording, x: Floats, y: Floats) -> Recording:
 
 def fit(
     examples: Sequence[Example],
-    interrupts: Mapping[str, bool],
+    is_fast: Mapping[str, bool],
     progress: Callable[[float], object],
     *,
     online: bool = False,
@@ -122,25 +122,25 @@ def fit(
     seed: int = 0,
     plan: Plan | None = None,
 ) -> Model:
-    """`interrupts` has the classes, in the order of their bits. `scale` is for raw gaze alone."""
+    """`is_fast` has the classes, in the order of their bits. `scale` is for raw gaze alone."""
     plan = plan or (ONLINE_PLAN if online else PLAN)
     bias = plan.bias if method == "boosted" else {}
-    classes = [(name, cuts, bias.get(name, 0.0)) for name, cuts in interrupts.items()]
+    classes = [(name, cuts, bias.get(name, 0.0)) for name, cuts in is_fast.items()]
     blank = _core.ferns.Model(classes, online, scale is not None, scale or 1.0)
     held = [
         _core.ferns.Example(
             e.gaze._view(*e.gaze._positions()),
             e.allowed,
             e.weight,
-            [e.leaning.get(n, 0) for n in interrupts],
+            [e.coder_bias.get(n, 0) for n in is_fast],
         )
         for e in examples
     ]
     if method == "published":
         return Model(_core.ferns.train_published(blank, held, progress, seed).save())
-    fast, slow, reviews = (
+    fast, slow, delayed = (
         [_core.ferns.Boosting(*stage) for stage in part]
-        for part in (plan.fast, plan.slow, plan.reviews)
+        for part in (plan.fast, plan.slow, plan.delayed)
     )
-    trained = _core.ferns.train_boosted(blank, held, progress, seed, fast, slow, reviews)
+    trained = _core.ferns.train_boosted(blank, held, progress, seed, fast, slow, delayed)
     return Model(trained.save())

@@ -76,14 +76,12 @@ def train(
         Example(gaze, np.array([bits.get(name, 0) for name in names], np.uint8)[codes])
         for gaze, (codes, names) in zip(gazes, labelled, strict=True)
     ]
-    interrupts = {name: _interrupts(name, bits[name], examples) for name in classes}
+    is_fast = {name: _interrupts(name, bits[name], examples) for name in classes}
     scale = raw_scale(gazes) if gazes[0].unit == "raw" else None
     if method == "boosted":
         examples = augmented(balanced(examples), scale or 1.0, seed)
     with reporting(progress) as report:
-        return fit(
-            examples, interrupts, report, online=online, scale=scale, method=method, seed=seed
-        )
+        return fit(examples, is_fast, report, online=online, scale=scale, method=method, seed=seed)
 
 
 def _paired(
