@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 
 import gazecore as gz
+from gazecore._data.extent import raw_scale
+from gazecore._data.internal import positions
 from gazecore._live.stream import Predictor
-from gazecore._training.boosting import raw_scale
 
 from .data import SCREENS, Floats, Trial, folder, trials
 from .measure import table
@@ -122,7 +123,7 @@ def adaptation(split: str = "test", rates: Sequence[float] = (0, 1)) -> None:
                     new = gz.Stream(rate_hz, predictor=name, adaptation=rate or 0)
                     stream = streams.setdefault((k.observer, rate_hz), new)
                     stream.reset()
-                    x, y = (scale * axis for axis in k.gaze._positions())
+                    x, y = (scale * axis for axis in positions(k.gaze))
                     misses, out = _misses(stream, k.gaze.t, x, y)
                     errors.append(misses)
                     landing += _landing(k, x, y, out, 0.02)

@@ -12,9 +12,9 @@ import gazecore as gz
 from gazecore import _core
 from gazecore._base.checks import Columns
 from gazecore._data.placement import Box, Placement
+from gazecore._live.stream import as_frames
 from gazecore._prediction import targets
 from gazecore._video.file import Video
-from gazecore._video.saliency import as_frames
 
 from . import squares
 from .data import SCREENS, Floats, folder

@@ -24,11 +24,11 @@ def viewing(seed: int, *, glance_share: float = 0.25, noise_deg: float = 0.1) ->
     random, size, parts = np.random.default_rng(seed), RATE_HZ * LOOK_S, []
     for before, target in zip(np.r_[TARGETS[0], TARGETS[:-1]], TARGETS, strict=True):
         look = np.full(size, target)
-        aside = random.uniform(0.5, 0.9) * np.exp(2j * np.pi * random.uniform())
+        query = random.uniform(0.5, 0.9) * np.exp(2j * np.pi * random.uniform())
         for third in np.split(look, 3):
             length = round(glance_share * len(third))
             start = random.integers(20, len(third) - length)
-            third[start : start + length] += aside
+            third[start : start + length] += query
         look[:6] = before + (target - before) * (1 - np.cos(np.arange(1, 7) * np.pi / 6)) / 2
         parts.append(look)
     path = np.concatenate(parts)

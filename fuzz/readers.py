@@ -13,9 +13,12 @@ from pathlib import Path
 import atheris
 
 import gazecore as gz
+from gazecore.io._formats.registry import FILE_FORMATS, module
 
 
 def main() -> None:
+    for form in FILE_FORMATS:
+        module(form.name)
     # By function, since the import hook does not see through an editable install.
     for found in gc.get_objects():
         if (

@@ -172,3 +172,20 @@ def test_analyze_writes_regions_and_areas(cli, file, tmp_path):
     assert cli("analyze", gaze, "--merge-deg", "20", "--out", out)[0] == 0
     assert pl.read_csv(out / "regions.csv").height == 1
     assert not (out / "areas.csv").exists()
+
+
+@pytest.mark.parametrize("unit", ["deg", "px"])
+@pytest.mark.parametrize("y_up", [False, True])
+@pytest.mark.parametrize(
+    "header", [None, "name,x,y,w,h", "name,x_{0},y_{0},w,h", "name,left,top,w,h"]
+)
+def test_an_areas_y_grows_as_the_recordings_does(file, unit, y_up, header):
+    screen = gz.Screen(px=(100, 100), px_per_deg=2)
+    gaze = gz.Recording([0, 0.01], [1, 1], [12, 12], unit=unit, screen=screen, y_up=y_up)
+    areas = {"looked at": (0, 10, 5, 5), "mirrored": (0, -15, 5, 5)}
+    if header:
+        shift = 5 * (y_up and "top" in header)
+        rows = "".join(f"{name},{x},{y + shift},{w},{h}\n" for name, (x, y, w, h) in areas.items())
+        areas = file(f"{header.format(unit)}\n{rows}")
+    dwell, _ = gz.areas_of_interest(gz.Detection(gaze, ["fixation"] * 2), areas)
+    assert dwell["fixations"].to_list() == [1, 0]

@@ -51,7 +51,12 @@ def test_a_bad_file_is_named_and_the_rest_finish(cli):
     Path("data/notes.pdf").touch()
     status, text = cli("analyze", "data", "absent.csv", "*.asc", "--jobs", "2", "--out", OUT)
     assert status == 1
-    for words in ("broken.csv: has no rows", "absent.csv: ", "*.asc: matches no", "5 of 5"):
+    for words in (
+        "broken.csv: has no rows",
+        "absent.csv: ",
+        "*.asc: matches no",
+        "Analysing: 100%",
+    ):
         assert words in text
     assert "5 recordings: 2 analysed, 3 failed" in text
     assert "notes.pdf" in text
@@ -267,11 +272,11 @@ def test_what_a_killed_run_left_is_cleared_up():
     analyze("d", OUT)
     whole = tree(OUT)
     (OUT / "a").rename(OUT / ".a.0123abcd.part")
-    (OUT / "b/run.json").rename(OUT / "b/.run.json.0123abcd.part")
-    (OUT / "c/.events.csv.0123abcd.part").touch()
-    (OUT / ".gazecore-lock").write_text("of the dead")
+    (OUT / "c/.events.csv.0123abcd.part").touch()  # as release 0.1.0 left them
+    for name in ("lock", "token"):
+        (OUT / f".gazecore-{name}").write_text("of the dead")
     analyze(["d/c.csv", "d/c.csv"], OUT)
-    assert {p.name for p in OUT.iterdir()} == {"c", "summary.csv", "index.html", LEDGER}
+    assert {p.name for p in OUT.iterdir()} == {"b", "c", "summary.csv", "index.html", LEDGER}
     analyze("d", OUT)
     assert tree(OUT) == whole
 

@@ -1,11 +1,13 @@
 """The TOML file of `analyze`."""
 
+import inspect
 import json
 
 import pytest
 
 import gazecore as gz
-from gazecore._study.settings import Job, load_settings, overridden
+from gazecore._study.settings import Job, load_settings, make_job
+from gazecore.io._options import Options
 from studies import recording
 
 STUDY = """format = 1
@@ -71,7 +73,7 @@ def test_it_may_be_saved_by_notepad(file, encoding):
 def test_keywords_spell_the_same_job(file):
     stored = load_settings(file("merge_deg = 2\n[screen]\npx_per_deg = 30\n[read]\nrate_hz = 60"))
     given = {"merge_deg": 2.0, "screen": gz.Screen(px_per_deg=30), "read": {"rate_hz": 60.0}}
-    assert Job.of(overridden(stored, {})) == Job.of(overridden({}, given)) != Job.of({})
+    assert make_job(stored, {}) == make_job({}, given) != Job()
 
 
 @pytest.mark.parametrize(
@@ -104,3 +106,9 @@ def test_a_wrong_file_is_named_with_the_cause(file, text, words):
 
 def test_a_wrong_file_is_wrong_usage(cli, file, tmp_path):
     assert cli("analyze", "a.csv", "--settings", file("merge = 1"), "--out", tmp_path)[0] == 2
+
+
+def test_reads_arguments_are_the_schemas_fields():
+    arguments = {name: p.default for name, p in inspect.signature(gz.read).parameters.items()}
+    del arguments["path"]
+    assert arguments == vars(Options())

@@ -88,7 +88,7 @@ def test_awkward_recordings_are_analysed(cli, file, out, rows, method):
         ((EXAMPLE, *SCREEN, "--x", "left"), 1, "no column 'left'"),
         ((EXAMPLE, *SCREEN, "--encoding", "rot13"), 1, "'rot13' is unknown"),
         ((EXAMPLE, "--screen-px", "1024"), 2, "--screen-px"),
-        ((EXAMPLE, "--distance-cm", "-3"), 2, "distance_cm"),
+        ((EXAMPLE, "--distance-cm", "-3"), 2, "--distance-cm"),
         ((EXAMPLE, "--method", "magic"), 2, "magic"),
         ((EXAMPLE, "--set", "speed=3"), 2, "speed"),
         ((EXAMPLE, "--set", "speed"), 2, "NAME=NUMBER"),

@@ -84,7 +84,7 @@ EXAMPLE = ROOT / "examples" / "synthetic.csv"
     [
         (("simulate",), 2, "--out"),
         (("simulate", "--out", "x", "--published", "--like", "sim.csv"), 2, "only one"),
-        (("simulate", "--out", "x", "--rate-hz", "0"), 2, "rate_hz"),
+        (("simulate", "--out", "x", "--rate-hz", "0"), 2, "--rate-hz"),
         (("simulate", "--out", "x", "--settings", "sim.csv"), 1, "not valid TOML"),
         (("simulate", "--out", "sim.csv", "--like", "sim.csv"), 1, "overwrite the input"),
         (("train", "--out", "x"), 2, "--like"),

@@ -133,3 +133,20 @@ def test_it_answers_each_line_at_once_and_ends_well(tmp_path):
         live.stdin.write(text())
         live.stdin.close()
         assert (live.wait(), live.stderr.read()) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "missing"),
+    [
+        (["0,0,1", "0.004,1,0", "0.008,0,0", "0.012,gone,1", "0.016,-1,0"], [0, -1, "gone"]),
+        (["0;0,5;1", "0,004;−1,5;0", "0,008;0;0", "0,012;1.000,5;1", "0,016;n/a;0"], [0]),
+    ],
+)
+def test_it_reads_cells_and_marks_of_loss_as_files_are_read(stream, file, rows, missing):
+    content = "\n".join(
+        [(";" if ";" in rows[0] else ",").join(["time_s", "x_deg", "y_deg"]), *rows, ""]
+    )
+    _, records, _ = stream(content, *(f"--missing={mark}" for mark in missing))
+    expected = gz.read(file(content), missing=missing).x
+    assert np.isnan(expected).sum() == 2
+    np.testing.assert_array_equal(column(records, "x_deg"), expected)

@@ -50,7 +50,7 @@ def test_predict_writes_errors_and_with_a_video_targets(cli, gaze, video, tmp_pa
     assert ratios["select_fired"] < ratios["boehme"] <= 1
 
     assert cli("predict", gaze, *GEOMETRY, "--out", out)[0] == 0
-    assert sorted(path.name for path in out.iterdir()) == ["errors.csv", "predictions.csv"]
+    assert sorted(path.name for path in out.glob("[!.]*")) == ["errors.csv", "predictions.csv"]
 
 
 @pytest.mark.parametrize("name", ["times.npy", "times.txt"])
@@ -105,7 +105,7 @@ def test_render_draws_on_every_frame(cli, gaze, video, tmp_path, monkeypatch, st
         cv2.imwrite(str(video := tmp_path / "a.png"), square_at(40, 50))
     status, text = cli("render", gaze, *GEOMETRY, "--video", video, "--out", tmp_path / "out.avi")
     assert status == 0
-    assert "Saliency" in text
+    assert ("Drawing" in text, "Saliency" in text) == (True, not still)
     assert "Drawing" in text
     frames = list(Video(tmp_path / "out.avi").frames())
     assert len(frames) == (48 if still else 40)

@@ -1,10 +1,12 @@
 """The examples in docstrings, the README and the manual work."""
 
+import ast
 import doctest
 import importlib
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -28,15 +30,25 @@ def checkout(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_docstrings(name):
-    results = doctest.testmod(importlib.import_module(name))
-    assert results.attempted > 0
-    assert results.failed == 0
+    # From the source, since doctest passes over a class whose __module__ is not its file's.
+    module, runner = importlib.import_module(name), doctest.DocTestRunner()
+    source = Path(module.__file__).read_text("utf-8")
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            text, names = ast.get_docstring(node) or "", dict(vars(module))
+            runner.run(doctest.DocTestParser().get_doctest(text, names, name, None, 0))
+    assert (runner.tries, runner.failures) == (source.count(">>> "), 0)
 
 
 @pytest.mark.parametrize(
     "name", [n for n, p in PAGES.items() if "```python" in p.read_text("utf-8")]
 )
-def test_python_examples(name, checkout):
+@pytest.mark.parametrize("has_trials", [False, True])
+def test_python_examples(name, checkout, has_trials):
+    if has_trials:
+        header, *rows = (sample := checkout / "examples/synthetic.csv").read_text().splitlines()
+        rows = [f"{row},{'ab'[2 * k // len(rows)]}" for k, row in enumerate(rows)]
+        sample.write_text("\n".join([f"{header},trial", *rows, ""]))
     names = {}
     for block in re.findall(r"```python\n(.*?)```", PAGES[name].read_text("utf-8"), re.DOTALL):
         exec(block, names)
@@ -65,7 +77,7 @@ def test_links_to_headings(name):
 
 def test_the_api_page_has_every_public_name():
     listed = set(re.findall(r"`(\w+)`", PAGES["api.md"].read_text("utf-8")))
-    for module in ("", ".kernels", ".plot", ".io", ".simulation"):
+    for module in ("", ".kernels", ".plot", ".io", ".simulation", ".measures"):
         assert set(importlib.import_module(f"gazecore{module}").__all__) - listed == set()
 
 

@@ -15,7 +15,7 @@ def viewing(**options):
 
 def test_gaps_take_the_coming_fixation_and_pursuit_is_followed():
     times = [-5, 0.1, 0.2, 0.699, 0.7, 0.719, 1.22, 1.75, 9]
-    regions = gz.regions_of_interest(viewing(), times)
+    regions = gz.foveation_centers(viewing(), times)
     assert_allclose(regions["x_deg"], [2, 2, 2, 2, 10.3, 10.3, 15, 19.7, 19.7], atol=0.06)
     assert_allclose(regions["y_deg"], -regions["x_deg"])
     assert regions["filled"].to_list() == [True, True, False, False, True, True, False, True, True]
@@ -23,24 +23,24 @@ def test_gaps_take_the_coming_fixation_and_pursuit_is_followed():
 
 def test_regions_come_in_both_units():
     found = viewing(unit="px", screen=gz.Screen(px_per_deg=4))
-    assert gz.regions_of_interest(found, [0.5]).select("x_px", "x_deg").row(0) == (2, 0.5)
+    assert gz.foveation_centers(found, [0.5]).select("x_px", "x_deg").row(0) == (2, 0.5)
 
 
 def test_a_clock_that_restarts_needs_a_block():
     gaze = gz.Recording([0, 0.1, 0, 0.1], [1, 1, 5, 5], [0] * 4, blocks=[1, 1, 2, 2])
     found = gz.Detection(gaze, ["fixation"] * 4)
-    assert [gz.regions_of_interest(found, [0.1], block=k)["x_deg"][0] for k in (0, 1)] == [1, 5]
+    assert [gz.foveation_centers(found, [0.1], block=k)["x_deg"][0] for k in (0, 1)] == [1, 5]
     with pytest.raises(gz.GazecoreError, match=r"starts anew with block 1.*block="):
-        gz.regions_of_interest(found, [0.1])
+        gz.foveation_centers(found, [0.1])
     with pytest.raises(gz.GazecoreError, match="times_s must be finite"):
-        gz.regions_of_interest(found, [np.nan], block=0)
+        gz.foveation_centers(found, [np.nan], block=0)
 
 
 @pytest.mark.parametrize("x", [[], [np.nan] * 5])
 def test_no_fixation_gives_no_region(x):
     found = gz.Detection(gz.Recording(np.arange(len(x)), x, x), np.ones(len(x), int))
-    assert gz.regions_of_interest(found, [1]).rows() == [(1, None, None, True)]
-    assert gz.regions_of_interest(found, []).schema == gz.regions_of_interest(viewing(), [1]).schema
+    assert gz.foveation_centers(found, [1]).rows() == [(1, None, None, True)]
+    assert gz.foveation_centers(found, []).schema == gz.foveation_centers(viewing(), [1]).schema
 
 
 def pyramid(image, x, y, radius, falloff, scale=1):

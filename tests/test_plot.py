@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gazecore as gz
-from gazecore._data.detection import NAMES
-from gazecore._video.overlay import LABEL_COLOURS
+from gazecore._data.detection import LABEL_COLOURS, NAMES
 from gazecore.plot._colours import colours_of
 from gazecore.plot._picture import read_picture
 from gazecore.plot._series import saccade_lines
@@ -82,7 +81,7 @@ def test_an_empty_recording_is_explained():
 
 def test_colours_are_the_videos_and_stay_apart_for_dichromats():
     colours = colours_of(NAMES)
-    for name, (blue, green, red) in LABEL_COLOURS.items():
+    for name, (red, green, blue) in LABEL_COLOURS.items():
         assert to_rgb(colours[name]) == pytest.approx(np.array([red, green, blue]) / 255)
     linear = np.array([to_rgb(colour) for colour in colours.values()]) ** 2.2
     # Without L or M cones, red and green merge in about these proportions.
@@ -173,6 +172,9 @@ def test_the_scanpath_takes_regions_and_an_array(ax):
 def test_deep_and_transparent_pictures(tmp_path):
     Image.fromarray(np.full((2, 2), 0x8000, np.uint16)).save(tmp_path / "deep.png")
     Image.new("RGBA", (2, 2)).save(tmp_path / "clear.png")
+    for kind in (np.int32, np.float32):
+        Image.fromarray(np.array([[300, 600]], kind)).save(tmp_path / "deep.tif")
+        assert read_picture(tmp_path / "deep.tif").getpixel((0, 0)) == (127, 127, 127)
     assert read_picture(tmp_path / "deep.png").getpixel((0, 0)) == (128, 128, 128)
     assert read_picture(tmp_path / "clear.png").getpixel((0, 0)) == (255, 255, 255)
 

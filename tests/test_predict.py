@@ -74,7 +74,7 @@ def test_the_baselines():
     assert_allclose(out["linear"][2:], x[2:] + (x[2:] - x[:-2]) * 2.5)
 
     source = (ROOT / "csrc/predict/baselines.hpp").read_text()
-    dt, q = 0.004, float(re.search(r"kRestlessness = (.*);", source)[1])
+    dt, q = 0.004, float(re.search(r"kProcessNoiseRatio = (.*);", source)[1])
     move, noise = (
         np.array([[1, dt], [0, 1]]),
         q * np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]]),

@@ -10,8 +10,9 @@ import pytest
 
 import gazecore as gz
 from gazecore._detect.methods import DEFAULTS
-from gazecore._report import index_html, report_html, warnings_of
+from gazecore._report import index_html, report_html
 from gazecore._report.methods import methods
+from gazecore.measures._warnings import warnings_of
 from reporting import analysed, awkward, quadrants, study, usual
 from samples import LUND, ROOT, scanpath
 

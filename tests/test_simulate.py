@@ -233,7 +233,7 @@ def test_toml_may_be_brief():
     ("text", "words"),
     [
         ("[tracker", "not valid TOML"),
-        ("format = 2", "upgrade"),
+        ("format = 2", "needs a newer gazecore"),
         ("format = '1'", "format must be a whole number"),
         ("[trakker]", "no setting 'trakker'"),
         ("tracker = 3", "must be a Tracker"),

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 import gazecore as gz
+from gazecore._live.stream import as_frames
 from gazecore._prediction import targets
 from gazecore._prediction.errors import gaze_errors, later, target_errors
-from gazecore._video.saliency import as_frames
 
 DWELL = 100  # samples at 500 Hz
 

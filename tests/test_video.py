@@ -179,7 +179,7 @@ def marks(start_s, colour):
 
 
 def test_marks_are_drawn_where_and_when_they_belong():
-    fixation, saccade = (drawing.LABEL_COLOURS[name] for name in ("fixation", "saccade"))
+    fixation, saccade = (drawing.LABEL_COLOURS[name][::-1] for name in ("fixation", "saccade"))
     assert marks(0.5, fixation) == [-10, 0]
     assert marks(0.5, drawing.PREDICTED) == [-10, 5]
     assert marks(0.5, drawing.CANDIDATE) == [20, -10]

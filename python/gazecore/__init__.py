@@ -11,9 +11,18 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from . import _core, kernels
-from ._base.embedding import get_include, get_library
-from ._base.runtime import get_simd, get_threads, set_simd, set_threads, simd_targets
+from . import _core, _pickles, kernels
+from . import io as io
+from . import measures as measures
+from ._base.runtime import (
+    get_include,
+    get_library,
+    get_simd,
+    get_threads,
+    set_simd,
+    set_threads,
+    simd_targets,
+)
 from ._core import GazecoreError
 from ._data.detection import Detection
 from ._data.recording import Recording
@@ -25,28 +34,39 @@ from ._live.stream import Step, Steps, Stream, StreamEvent
 from ._study.api import analyze
 from ._training.score import Score, score
 from ._training.train import train
-from ._video.foveation import foveate, regions_of_interest
+from ._video.foveation import foveate, foveation_centers
 from ._video.saliency import CandidateFinder, find_candidates
 from .io import read
-from .measures._areas import areas_of_interest
-from .measures._attention import attention_regions
-from .measures._main_sequence import MainSequence, main_sequence
-from .measures._parima import parima
-from .measures._quality import quality
-from .measures._saccades import fit_saccades, saccades_between
-from .simulation._simulate import simulate
+from .measures import (
+    MainSequence,
+    areas_of_interest,
+    attention_regions,
+    fit_saccades,
+    main_sequence,
+    parima,
+    quality,
+    saccades_between,
+)
 
 if _TYPE_CHECKING:
     from . import plot
+    from . import simulation as simulation
+    from .simulation._simulate import simulate
 else:
 
     def __getattr__(name: str) -> object:
-        """`plot` is imported on first use."""
-        if name == "plot":
-            return _import_module(".plot", __name__)
+        """These are imported on first use."""
+        if name == "simulate":
+            return _import_module(".simulation._simulate", __name__).simulate
+        if name in ("plot", "simulation"):
+            return _import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
+    def __dir__() -> list[str]:
+        return sorted({*globals(), "plot", "simulate", "simulation"})
 
+
+regions_of_interest = foveation_centers  # its earlier name
 __version__ = _core.version()
 
 __all__ = [
@@ -70,6 +90,7 @@ __all__ = [
     "find_candidates",
     "fit_saccades",
     "foveate",
+    "foveation_centers",
     "get_include",
     "get_library",
     "get_simd",
@@ -91,3 +112,5 @@ __all__ = [
     "train",
     "velocity",
 ]
+
+_pickles.publish(globals())

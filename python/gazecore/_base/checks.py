@@ -1,8 +1,10 @@
 """Array types, and checks of arguments that quote the offending value."""
 
 import math
+import os
 from collections.abc import Collection
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -77,3 +79,23 @@ def flag(name: str, value: object) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
     raise GazecoreError(f"{name} must be True or False, got {value!r}")
+
+
+def loose_flag(name: str, value: object) -> bool:
+    """For the flags that were released taking 1, 0 and None too. Text such as "no" is refused."""
+    if value is False or value is None:
+        return False
+    return flag(name, bool(value) if isinstance(value, Real) and value in (0, 1) else value)
+
+
+def pair(name: str, value: object) -> tuple[float, float]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise GazecoreError(f"{name} must be a pair (width, height), got {value!r}")
+    return positive(name, value[0]), positive(name, value[1])
+
+
+def file_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise GazecoreError(f"{name} must be a file name, got {value!r:.60}")
+    return Path(value)

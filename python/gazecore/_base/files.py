@@ -1,10 +1,11 @@
-"""Small whole files: models and settings."""
+"""Reading small files whole: models and settings."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from .._core import GazecoreError
+from .source import Source
+from .text import Text
 
 MAX_BYTES = 256 << 20
 
@@ -22,13 +23,4 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    from .source import Source
-    from .text import Text
-
     return b"".join(Text(Source(iter([read_bytes(path)])), None).chunks()).decode()
-
-
-def write_bytes(path: str | os.PathLike[str], data: bytes, *, inputs: Iterable[Path] = ()) -> None:
-    from .writing import write_files
-
-    write_files(Path(path).parent, {Path(path).name: lambda file: file.write(data)}, inputs=inputs)

@@ -1,8 +1,9 @@
-"""Threads and the SIMD target, with their start-up values from the environment."""
+"""Threads, the SIMD target, and where the C API's files are."""
 
 import os
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
 from .. import _core
 from .checks import instance, whole
@@ -39,7 +40,18 @@ def get_simd() -> str:
     return _core.simd_target()
 
 
+def get_include() -> str:
+    """The folder that holds `gazecore/gazecore.h`."""
+    return str(Path(_core.__file__).with_name("include"))
+
+
+def get_library() -> str:
+    """The static library's file. Link it as C++, so that it finds its runtime."""
+    return str(next(Path(_core.__file__).with_name("lib").glob("*gazecore*")))
+
+
 def _configure() -> None:
+    """Take the start-up values from the environment."""
     set_threads(None)
     setters: dict[str, Callable[[str], None]] = {
         "GAZECORE_THREADS": lambda text: set_threads(int(text)),

@@ -1,18 +1,25 @@
-"""From arrays to Polars frames. Polars is slow to import, so that waits until a table is made."""
+"""From arrays to Polars frames, and from those to CSV that is safe to open in a spreadsheet.
+
+Polars is slow to import, so that waits until a table is made.
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from .writing import Writer
 
 if TYPE_CHECKING:
     import polars as pl
     from numpy.typing import NDArray
 
-    from .._data.recording import Recording
-    from .checks import Indices
+
+_FORMULA = ("=", "+", "-", "@")
 
 
 def table(columns: Mapping[str, NDArray[Any] | pl.Series]) -> pl.DataFrame:
@@ -22,15 +29,46 @@ def table(columns: Mapping[str, NDArray[Any] | pl.Series]) -> pl.DataFrame:
     return pl.DataFrame([pl.Series(name, v, nan_to_null=True) for name, v in columns.items()])
 
 
-def spelled(codes: NDArray[Any], names: Sequence[str | None]) -> pl.Series:
+def codes_to_names(codes: NDArray[Any], names: Sequence[str | None]) -> pl.Series:
     """The name of each code."""
     import polars as pl
 
     return pl.Series(names, dtype=pl.String)[pl.Series(codes.astype(np.uint32))]
 
 
-def block_columns(gaze: Recording, block: Indices) -> dict[str, NDArray[Any] | pl.Series]:
-    """The index of each row's block, and its trial if the recording has trials."""
-    if gaze.block_names is None:
-        return {"block": block}
-    return {"block": block, "block_name": spelled(block, gaze.block_names)}
+def known_median(values: NDArray[Any]) -> float:
+    """The median of the values that are not NaN; NaN, and no warning, if there is none."""
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def as_csv(table: pl.DataFrame) -> Writer:
+    import polars as pl
+
+    # One query, with no rounded copy in memory. Optimising it would take longer than a short table.
+    return partial(_escaping(table).sink_csv, optimizations=pl.QueryOptFlags.none())
+
+
+def escape_formulas(table: pl.DataFrame) -> pl.DataFrame:
+    """Floats go to nine decimals. Text that a spreadsheet would run gets a leading apostrophe."""
+    return _escaping(table).collect()
+
+
+def _escaping(table: pl.DataFrame) -> pl.LazyFrame:
+    import polars as pl
+
+    changes = [pl.col(pl.Float64).round(9)]
+    for position, series in enumerate(table.get_columns()):
+        if isinstance(series.dtype, pl.String):
+            # On few rows, a query to find the distinct ones takes longer than it saves.
+            texts = set((series if len(series) < 1000 else series.unique()).to_list())
+            if mended := {text: f"'{text}" for text in texts if text and _is_formula(text)}:
+                changes.append(pl.nth(position).replace(mended))
+    query = table.lazy().with_columns(changes)
+    names = {name: f"'{name}" for name in table.columns if name.lstrip().startswith(_FORMULA)}
+    return query.rename(names) if names else query
+
+
+def _is_formula(text: str) -> bool:
+    is_suspect = text.lstrip().startswith(_FORMULA) or text.startswith(("\t", "\r"))
+    return is_suspect and not re.fullmatch(r"-?\d+(\.\d+)?", text)

@@ -1,99 +1,78 @@
-"""Output that is whole or absent, and safe to open in a spreadsheet."""
-
-from __future__ import annotations
+"""Files that are written whole or not at all. `outputs` decides which may be replaced."""
 
 import json
 import math
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from .._core import GazecoreError
 
-if TYPE_CHECKING:
-    import polars as pl
-
 Writer: TypeAlias = Callable[[IO[bytes]], object]
 
-_FORMULA = ("=", "+", "-", "@")
 _STAGED = re.compile(r"\.(.+)\.[0-9a-f]{8}\.part")
 _STAGED_LETTERS = 50  # of the name, so that there is room for the rest
 
 
 def write_files(
-    folder: Path,
-    writers: Mapping[str, Writer],
-    *,
-    inputs: Iterable[Path] = (),
-    obsolete: Iterable[str] = (),
-    sync: bool = True,
+    folder: Path, writers: Mapping[str, Writer], *, remove: Sequence[str] = (), sync: bool = True
 ) -> None:
-    """Write every file under a temporary name, and only then give each its own.
+    """Write or replace these files and `remove` those, or on any failure change nothing.
 
-    The last file vouches for the others: an old one goes before any is replaced, and the new one
-    comes after all. `obsolete` files go with it. None of `inputs` is ever replaced. Without `sync`
-    nothing waits for the disk, so the files survive anything but a power cut.
+    The new files are written in a hidden folder. Then the old ones move there, the last of
+    `writers` first, and the new ones move out, that one last. So while it is present, the others
+    belong to it. Without `sync` nothing waits for the disk, which risks only a power cut.
     """
-    targets = [folder / name for name in writers]
-    leaving = targets[-1:] * (len(targets) > 1) + [folder / name for name in obsolete]
-    staged = {path: _staged(path) for path in targets}
-    try:
-        with writing_to(folder):
-            protect(inputs, targets + leaving)
-            if blocked := [path for path in targets if path.is_dir()]:
-                raise GazecoreError(f"cannot write {blocked[0]}: a folder has that name")
-            folder.mkdir(parents=True, exist_ok=True)
-            for path, write in zip(staged.values(), writers.values(), strict=True):
-                _write(path, write, sync)
-            for path in leaving:
-                path.unlink(missing_ok=True)
-            for target, path in staged.items():
-                path.replace(target)
-    except BaseException:
-        for path in staged.values():
-            with suppress(OSError):
-                path.unlink()
-        raise
-
-
-def write_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
-    """A new folder, which appears at one stroke with all its files. Nothing waits for the disk."""
-    staged = _staged(folder)
-    try:
-        with writing_to(folder):
-            staged.mkdir()
+    stage = _staged(folder / [*writers][-1])
+    with writing_to(folder):
+        if blocked := [folder / name for name in writers if (folder / name).is_dir()]:
+            raise GazecoreError(f"cannot write {blocked[0]}: a folder has that name")
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            (stage / "new").mkdir(parents=True)
             for name, write in writers.items():
-                _write(staged / name, write, sync=False)
-            staged.rename(folder)
-    except BaseException:
-        shutil.rmtree(staged, ignore_errors=True)
-        raise
+                _write(stage / "new" / name, write, sync)
+            if len(writers) > 1 or remove:  # one file is replaced at a stroke
+                (stage / "old").mkdir()
+                for name in (*reversed([*writers]), *remove):
+                    if os.path.lexists(folder / name):
+                        with _replacing(folder / name):
+                            (folder / name).replace(stage / "old" / name)
+                (stage / "names").write_bytes(os.fsencode("/".join(writers)))
+            for name in writers:
+                with _replacing(folder / name):
+                    (stage / "new" / name).replace(folder / name)
+        finally:
+            _discard(stage)
 
 
-def protect(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
-    """Refuse to go on if one of the files to be replaced is an input."""
-    if present := [path for path in targets if path.exists()]:
-        for source in inputs:
-            if os.path.exists(source) and any(map(source.samefile, present)):  # noqa: PTH110
-                raise GazecoreError(
-                    f"the output would overwrite the input {source}; write elsewhere"
-                )
+def write_new_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """A folder that appears at one stroke with all its files. Nothing waits for the disk."""
+    stage = _staged(folder)
+    with writing_to(folder):
+        try:
+            stage.mkdir()
+            for name, write in writers.items():
+                _write(stage / name, write, sync=False)
+            stage.rename(folder)
+        finally:
+            _discard(stage)
 
 
-def sweep(folder: Path, names: Iterable[str]) -> bool:
-    """Remove the temporary forms of these names that a killed process left, and say if any were."""
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    write_files(Path(path).parent, {Path(path).name: lambda file: file.write(data)})
+
+
+def recover(folder: Path, names: Iterable[str]) -> None:
+    """Undo what a killed process had begun to write under these names. Hold the folder's lock."""
     wanted = {name[:_STAGED_LETTERS] for name in names}
-    left = [p for p in folder.iterdir() if (m := _STAGED.fullmatch(p.name)) and m[1] in wanted]
-    for path in left:
-        shutil.rmtree(path, ignore_errors=True)
-        with suppress(OSError):
-            path.unlink()
-    return bool(left)
+    for path in [*folder.iterdir()]:
+        if (match := _STAGED.fullmatch(path.name)) and match[1] in wanted:
+            _discard(path)
 
 
 @contextmanager
@@ -106,8 +85,36 @@ def writing_to(folder: Path) -> Iterator[None]:
         raise GazecoreError(f"cannot write to {folder}: {error.strerror or error}") from error
 
 
+@contextmanager
+def _replacing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        raise GazecoreError(
+            f"cannot replace {path} ({error.strerror}), so nothing was changed; "
+            "if another program has it open, close it there"
+        ) from error
+
+
 def _staged(path: Path) -> Path:
     return path.with_name(f".{path.name[:_STAGED_LETTERS]}.{os.urandom(4).hex()}.part")
+
+
+def _discard(stage: Path) -> None:
+    """Remove a hidden folder. If it still holds new files, put the old ones back first."""
+    folder, new, old = stage.parent, stage / "new", stage / "old"
+    if old.is_dir() and new.is_dir() and any(new.iterdir()):
+        if (stage / "names").exists():
+            for name in os.fsdecode((stage / "names").read_bytes()).split("/"):
+                if not (new / name).exists() and (folder / name).exists():
+                    (folder / name).replace(new / name)
+            (stage / "names").unlink()
+        for path in sorted(old.iterdir(), key=lambda path: stage.name.startswith(f".{path.name}.")):
+            if not os.path.lexists(folder / path.name):
+                path.replace(folder / path.name)
+    shutil.rmtree(stage, ignore_errors=True)
+    with suppress(OSError):  # release 0.1.0 left files of such names
+        stage.unlink()
 
 
 def _write(path: Path, write: Writer, sync: bool) -> None:
@@ -123,38 +130,6 @@ def _write(path: Path, write: Writer, sync: bool) -> None:
         if sync:
             file.flush()
             os.fsync(file.fileno())
-
-
-def as_csv(table: pl.DataFrame) -> Writer:
-    import polars as pl
-
-    # One query, with no rounded copy in memory. Optimising it would take longer than a short table.
-    return partial(_defusing(table).sink_csv, optimizations=pl.QueryOptFlags.none())
-
-
-def defused(table: pl.DataFrame) -> pl.DataFrame:
-    """Floats go to nine decimals. Text that a spreadsheet would run gets a leading apostrophe."""
-    return _defusing(table).collect()
-
-
-def _defusing(table: pl.DataFrame) -> pl.LazyFrame:
-    import polars as pl
-
-    changes = [pl.col(pl.Float64).round(9)]
-    for position, series in enumerate(table.get_columns()):
-        if isinstance(series.dtype, pl.String):
-            # On few rows, a query to find the distinct ones takes longer than it saves.
-            texts = set((series if len(series) < 1000 else series.unique()).to_list())
-            if mended := {text: f"'{text}" for text in texts if text and _is_formula(text)}:
-                changes.append(pl.nth(position).replace(mended))
-    query = table.lazy().with_columns(changes)
-    names = {name: f"'{name}" for name in table.columns if name.lstrip().startswith(_FORMULA)}
-    return query.rename(names) if names else query
-
-
-def _is_formula(text: str) -> bool:
-    is_suspect = text.lstrip().startswith(_FORMULA) or text.startswith(("\t", "\r"))
-    return is_suspect and not re.fullmatch(r"-?\d+(\.\d+)?", text)
 
 
 def as_json(value: object) -> Writer:

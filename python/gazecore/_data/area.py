@@ -20,6 +20,7 @@ class Area:
     corners: Floats  # one row (x, y) each
     trial: str | None = None  # None: every trial
     unit: str | None = None  # None: the recording's
+    is_from_top: bool = False  # a rectangle whose y is that of its upper edge, wherever y grows
 
     def contains(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
         """By the even-odd rule. Of two areas that share an edge, just one holds a point on it."""

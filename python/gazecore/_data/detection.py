@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.checks import Labels, instance, read_only
+from .._base.checks import Labels, instance, loose_flag, read_only
 from .._core import GazecoreError
 from .events import event_table, sample_table
 from .recording import Recording
@@ -18,6 +18,13 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
+# Okabe and Ito's colours, which most colour-blind people can tell apart, as red, green and blue.
+LABEL_COLOURS = {
+    "fixation": (86, 180, 233),
+    "saccade": (213, 94, 0),
+    "pso": (230, 159, 0),
+    "pursuit": (0, 158, 115),
+}
 UNLABELLED = frozenset({"undefined", ""})
 SKIPPED = UNLABELLED | {"lost"}  # in training
 
@@ -38,7 +45,7 @@ class Detection:
         codes, self._names = encode(labels, names)
         if len(codes) != len(gaze):
             raise GazecoreError(f"got {len(codes)} labels for {len(gaze)} samples")
-        self._labels = read_only(codes)
+        self._labels = read_only(codes.copy())  # the caller may go on to change its array
         self._settings: dict[str, Any] = {}
         self._confidence: NDArray[np.float32] | None = None
 
@@ -70,19 +77,6 @@ class Detection:
         """One row for each run of equal labels, with positions and saccade kinematics."""
         return event_table(self._gaze, self._labels, self._names, confidence=self._confidence)
 
-    def _events(self, grid: bool) -> pl.DataFrame:
-        """The event table, with its saccades fitted from Metodiev's grid if asked."""
-        if not grid:
-            return self.events
-        return event_table(
-            self._gaze, self._labels, self._names, grid=True, confidence=self._confidence
-        )
-
-    def _as_fixation(self, *names: str) -> Labels:
-        """The core's code of fixation for the samples of these names, and of loss for the rest."""
-        codes = [NAMES.index("fixation" if name in names else "lost") for name in self._names]
-        return np.array(codes, np.uint8)[self._labels]
-
     @cached_property
     def samples(self) -> pl.DataFrame:
         """One row for each sample, with its position, speed and label."""
@@ -109,6 +103,21 @@ def detected(
     found._settings = settings
     found._confidence = None if confidence is None else read_only(confidence)
     return found
+
+
+def events_of(found: Detection, *, grid: bool) -> pl.DataFrame:
+    """The event table, with its saccades fitted from Metodiev's grid if asked."""
+    if not loose_flag("grid", grid):
+        return found.events
+    return event_table(
+        found.gaze, found.labels, found.names, grid=True, confidence=found.confidence
+    )
+
+
+def as_fixation(found: Detection, *names: str) -> Labels:
+    """The core's code of fixation for the samples of these names, and of loss for the rest."""
+    codes = [NAMES.index("fixation" if name in names else "lost") for name in found.names]
+    return np.array(codes, np.uint8)[found.labels]
 
 
 def encode(

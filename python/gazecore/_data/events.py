@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._base.tables import block_columns, spelled, table
+from .._base.tables import codes_to_names, table
+from .internal import core_view
 from .signal import velocity
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def event_table(
     axes = axes_of(gaze)
     # Raw gaze has nothing in degrees, and so gets the same columns with nothing in them.
     x, y = axes["deg"] = axes.get("deg") or (np.full(len(gaze), np.nan),) * 2
-    events = _core.Events(gaze._view(x, y), labels)
+    events = _core.Events(core_view(gaze, x, y), labels)
     runs = events.columns()
     start, stop = runs["start"], runs["stop"]
     motion = events.motion(codes("saccade", "pso"))
@@ -41,7 +42,7 @@ def event_table(
     for unit in sorted(axes, key=lambda unit: unit != "deg"):
         x, y = axes[unit]
         measures[f"x_{unit}"], measures[f"y_{unit}"] = _core.centroids(
-            gaze._view(x, y), start, stop
+            core_view(gaze, x, y), start, stop
         )
         for end, index in (("start", motion["first"]), ("end", stop - 1)):
             measures[f"{end}_x_{unit}"], measures[f"{end}_y_{unit}"] = x[index], y[index]
@@ -59,12 +60,19 @@ def event_table(
     saccade = [*codes("saccade"), -1][0] if gaze.unit != "raw" else -1
     return table(
         {
-            "label": spelled(runs["label"], names),
+            "label": codes_to_names(runs["label"], names),
             **span_columns(gaze, runs["block"], start, stop, runs["onset_s"], runs["offset_s"]),
             **measures,
             **fit_columns(events.fit(saccade, grid), runs["label"].astype(int) == saccade),
         }
     )
+
+
+def block_columns(gaze: Recording, block: Indices) -> dict[str, NDArray[Any] | pl.Series]:
+    """The index of each row's block, and its trial if the recording has trials."""
+    if gaze.block_names is None:
+        return {"block": block}
+    return {"block": block, "block_name": codes_to_names(block, gaze.block_names)}
 
 
 def span_columns(
@@ -84,7 +92,7 @@ def fit_columns(fits: Columns, fitted: NDArray[np.bool_]) -> dict[str, NDArray[A
     """Spread fits over the rows that were `fitted`. A failed fit has a status and no figures."""
     status = np.full(len(fitted), len(_core.FIT_STATUSES))
     status[fitted] = fits["status"]
-    statuses = spelled(status, (*_core.FIT_STATUSES, None))
+    statuses = codes_to_names(status, (*_core.FIT_STATUSES, None))
     converged = _core.FIT_STATUSES.index("converged")
     columns: dict[str, NDArray[Any] | pl.Series] = {}
     for name, key in (
@@ -109,7 +117,7 @@ def sample_table(gaze: Recording, labels: Labels, names: tuple[str, ...]) -> pl.
         columns["speed_deg_s"] = np.hypot(vx, vy, out=vx)
     if gaze.pupil is not None:
         columns["pupil"] = gaze.pupil
-    return table(columns | {"label": spelled(labels, names)})
+    return table(columns | {"label": codes_to_names(labels, names)})
 
 
 def axes_of(gaze: Recording) -> dict[str, tuple[Floats, Floats]]:

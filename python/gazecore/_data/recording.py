@@ -4,15 +4,29 @@ from __future__ import annotations
 
 import copy
 import math
+from collections import Counter
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, SupportsInt
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
-from .._base.checks import Columns, Floats, Indices, instance, one_of, positive, read_only
+from .._base.checks import (
+    Columns,
+    Floats,
+    Indices,
+    instance,
+    loose_flag,
+    one_of,
+    positive,
+    read_only,
+    whole,
+    within,
+)
 from .._base.tables import table
 from .._core import GazecoreError
+from .repairs import repair_distance, repair_gaze, repair_time
 from .screen import GAZE_UNITS, Frame, GazeUnit, Screen
 
 if TYPE_CHECKING:
@@ -46,6 +60,7 @@ class Recording:
         centered: The origin of "px" or "norm" is the middle of the screen, not its corner.
         max_gap_s: A longer step in time starts a new block. The default is 0.1 s, or five usual
             steps if that is longer.
+        channels: Any other numbers or text with a value for each sample, by name.
 
     Odd stamps and infinities are repaired, and counted in `repairs`. Arrays of float64 that need no
     repair are not copied, so leave them unchanged afterwards.
@@ -69,43 +84,51 @@ class Recording:
         y_up: bool = False,
         centered: bool = False,
         max_gap_s: float | None = None,
+        channels: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         self._frame = Frame(
             one_of("unit", unit, GAZE_UNITS),
             None if screen is None else instance("screen", screen, Screen),
-            bool(y_up),
-            bool(centered),
+            loose_flag("y_up", y_up),
+            loose_flag("centered", centered),
         )
-        given = {"t": t, "x": x, "y": y, "distance_cm": distance_cm, "pupil": pupil}
-        samples: dict[str, NDArray[Any]] = {
-            name: _core.column(values, name)  # type: ignore[arg-type]
-            for name, values in given.items()
-            if values is not None or name in ("t", "x", "y")
+        samples = {
+            name: _core.column(values, name) for name, values in (("t", t), ("x", x), ("y", y))
         }
-        if blocks is not None:
-            samples["blocks"] = np.asarray(blocks)
-        for name, values in samples.items():
-            if values.shape != samples["t"].shape:
+        named = {"distance_cm": distance_cm, "pupil": pupil, "blocks": blocks}
+        others = {} if channels is None else instance("channels", channels, Mapping)  # type: ignore[type-abstract]
+        for name, values in (*named.items(), *others.items()):
+            if name in samples or (name == "blocks" and name in others):
+                raise GazecoreError(f"a channel cannot be named {name!r}, which is given already")
+            if values is not None:
+                samples[name] = _channel(instance("a channel's name", name, str), values)
+        for name, column in samples.items():
+            if column.shape != samples["t"].shape:
                 raise GazecoreError(
                     f"t and {name} must have the same length, got {len(samples['t'])} and "
-                    f"{len(values) if values.ndim == 1 else f'shape {values.shape}'}"
+                    f"{len(column) if column.ndim == 1 else f'shape {column.shape}'}"
                 )
 
-        self._repairs: dict[str, int] = {}
+        repairs = Counter[str]()
+        timing = repair_time(
+            samples, 0 if max_gap_s is None else positive("max_gap_s", max_gap_s), repairs
+        )
+        self._edges, self._period_s = timing.edges, timing.period_s
+        self._max_gap_s, self._rows = timing.max_gap_s, timing.rows
+        self._block_names = None
+        if "blocks" in samples:
+            self._block_names = tuple(map(str, samples.pop("blocks")[self._edges[:-1]].tolist()))
+        self._t = read_only(samples.pop("t"))
+        self._x, self._y = map(read_only, repair_gaze(samples.pop("x"), samples.pop("y"), repairs))
+        if "distance_cm" in samples:
+            samples["distance_cm"] = repair_distance(samples["distance_cm"], self._x, repairs)
+        self._channels: Columns = {name: read_only(column) for name, column in samples.items()}
+        self._repairs = dict(+repairs)
         self._notes: tuple[str, ...] = ()
         self._metadata: dict[str, Any] = {}
         self._messages: Columns = _NO_MESSAGES
         self._tracker_events: Columns = {}
         self._degrees: tuple[Floats, Floats] | None = None
-        self._rows: Indices | None = None
-        self._labels: NDArray[np.str_] | None = None
-        self._repair_time(samples, 0 if max_gap_s is None else positive("max_gap_s", max_gap_s))
-        self._t = read_only(samples["t"])
-        self._x, self._y = map(read_only, self._repair_gaze(samples["x"], samples["y"]))
-        self._pupil = None if pupil is None else read_only(samples["pupil"])
-        self._distance = None
-        if distance_cm is not None:
-            self._distance = read_only(self._repair_distance(samples["distance_cm"]))
 
     @property
     def t(self) -> Floats:
@@ -125,7 +148,7 @@ class Recording:
     @property
     def pupil(self) -> Floats | None:
         """The pupil's size, if known; a file's `metadata["pupil_unit"]` says in what."""
-        return self._pupil
+        return self._channels.get("pupil")
 
     @property
     def unit(self) -> GazeUnit:
@@ -138,12 +161,36 @@ class Recording:
     @property
     def distance_cm(self) -> Floats | None:
         """The viewing distance of each sample, if one was given."""
-        return self._distance
+        return self._channels.get("distance_cm")
 
     @property
     def labels(self) -> NDArray[np.str_] | None:
         """Each sample's text from the column that `read` was given as `labels`."""
-        return self._labels
+        return self._channels.get("labels")
+
+    @property
+    def channels(self) -> Mapping[str, NDArray[Any]]:
+        """Everything else that has a value for each sample. It stays in line with `t` throughout.
+
+        Besides those that were given, there may be "pupil", "distance_cm", "labels" and
+        "confidence", and from a file with two eyes "left_x", "right_pupil" and so on.
+        """
+        return MappingProxyType(self._channels)
+
+    @property
+    def y_up(self) -> bool:
+        """Whether `y` grows upwards. In `degrees()` it never does."""
+        return self._frame.y_up
+
+    @property
+    def max_gap_s(self) -> float:
+        """A longer step in time than this starts a new block."""
+        return self._max_gap_s
+
+    @property
+    def period_s(self) -> float:
+        """The usual step in time; 0 if no block has two samples."""
+        return self._period_s
 
     @property
     def rate_hz(self) -> float:
@@ -196,9 +243,61 @@ class Recording:
     def degrees(self) -> tuple[Floats, Floats]:
         """Visual angle along x (to the right) and y (down), from the middle of the screen."""
         if self._degrees is None:
-            x, y = self._frame.degrees(self._x, self._y, self._distance)
+            x, y = self._frame.degrees(self._x, self._y, self.distance_cm)
             self._degrees = read_only(x), read_only(y)
         return self._degrees
+
+    def select(
+        self, start_s: float | None = None, stop_s: float | None = None, *, block: int | None = None
+    ) -> Recording:
+        """The part from `start_s` up to, but not including, `stop_s`, on the recording's own clock.
+
+        Args:
+            start_s, stop_s: None leaves that end open. Where the clock restarts, every block that
+                has such times gives its part.
+            block: Keep to this block, counted from 0.
+
+        Returns:
+            A recording with the samples, channels and messages of that time, which may be none, and
+            the tracker's events that begin in it. `repairs` and `notes` still speak of the whole.
+
+        >>> Recording([0, 0.01, 0.02], [1, 2, 3], [0, 0, 0], pupil=[7, 8, 9]).select(0.01).pupil
+        array([8., 9.])
+        """
+        low = -math.inf if start_s is None else within("start_s", start_s, -math.inf, math.inf)
+        high = math.inf if stop_s is None else within("stop_s", stop_s, low, math.inf)
+
+        def in_span(times: Floats) -> NDArray[np.bool_]:
+            return (times >= low) & (times < high)
+
+        chosen, said = in_span(self._t), in_span(self._messages["time_s"])
+        onsets = self._tracker_events.get("onset_s", np.empty(0))
+        begun = in_span(onsets)
+        if block is not None:
+            first, stop = self.blocks[whole("block", block, 0, len(self._edges) - 2)]
+            chosen[:first] = chosen[stop:] = False
+            nearest = nearest_samples(self._t, self._messages)
+            said &= (nearest >= first) & (nearest < stop)
+            begun &= (onsets >= self._t[first]) & (onsets <= self._t[stop - 1])
+        rows = np.flatnonzero(chosen)
+        edges = np.searchsorted(rows, self._edges)
+        kept = np.flatnonzero(np.diff(edges))
+        messages = {name: column[said] for name, column in self._messages.items()}
+        metadata = dict(self._metadata)
+        if "start_time_s" in metadata and len(rows):  # the onset that BIDS gives the first sample
+            metadata["start_time_s"] += float(self._t[rows[0]] - self._t[0])
+        return self._replace(
+            t=self._t[rows],
+            x=self._x[rows],
+            y=self._y[rows],
+            channels={name: read_only(column[rows]) for name, column in self._channels.items()},
+            edges=np.append(edges[kept], len(rows)),
+            block_names=self._block_names and tuple(self._block_names[k] for k in kept),
+            rows=rows if self._rows is None else self._rows[rows],
+            messages=messages | {"sample": np.searchsorted(rows, messages["sample"])},
+            tracker_events={name: column[begun] for name, column in self._tracker_events.items()},
+            metadata=metadata,
+        )
 
     def __len__(self) -> int:
         return len(self._t)
@@ -210,79 +309,43 @@ class Recording:
             f"blocks={len(self._edges) - 1}{repairs})"
         )
 
-    def _positions(self) -> tuple[Floats, Floats]:
-        """Degrees, or for raw gaze, which has none, the positions as they are."""
-        return (self._x, self._y) if self.unit == "raw" else self.degrees()
-
-    def _view(self, x: Floats, y: Floats) -> _core.Gaze:
-        """Two values per sample on this recording's clock, as the core takes them."""
-        return _core.Gaze(self._t, x, y, self._edges, self._period_s)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of release 0.1.0 have three fields in place of the channels."""
+        self.__dict__.update(state)
+        if "_channels" not in state:
+            old = {"distance_cm": "_distance", "pupil": "_pupil", "labels": "_labels"}
+            self._channels = {
+                name: state[key] for name, key in old.items() if state[key] is not None
+            }
 
     def _replace(self, **fields: object) -> Recording:
         """A copy with other private fields, named without their underscore."""
         changed = copy.copy(self)
         changed._degrees = None
-        changed._repairs = dict(self._repairs)
         for name, value in fields.items():
             setattr(
                 changed, f"_{name}", read_only(value) if isinstance(value, np.ndarray) else value
             )
         return changed
 
-    def _count(self, repairs: Mapping[str, SupportsInt]) -> None:
-        for kind, count in repairs.items():
-            if count:
-                self._repairs[kind] = self._repairs.get(kind, 0) + int(count)
 
-    def _repair_time(self, samples: dict[str, NDArray[Any]], max_gap_s: float) -> None:
-        def keep(rows: Indices) -> None:
-            for name in samples:  # one at a time, so that an earlier copy is freed first
-                samples[name] = samples[name][rows]
-            self._rows = rows if self._rows is None else self._rows[rows]
+def nearest_samples(t: Floats, messages: Columns) -> Indices:
+    """For each message, the nearer in time of the samples on either side. There must be one."""
+    before, after = (np.clip(messages["sample"] + k, 0, len(t) - 1) for k in (-1, 0))
+    early, late = (np.abs(messages["time_s"] - t[sample]) for sample in (before, after))
+    nearest: Indices = np.where(early < late, before, after)
+    return nearest
 
-        timed = np.isfinite(samples["t"])
-        if not timed.all():
-            if not timed.any():
-                raise GazecoreError("no sample has a time: every stamp is NaN or infinite")
-            self._count({"samples_without_time": len(timed) - np.count_nonzero(timed)})
-            keep(np.flatnonzero(timed))
 
-        timing = _core.timing(samples["t"], _changes(samples.get("blocks")), max_gap_s)
-        t = samples.pop("t")
-        if len(timing["order"]):
-            keep(timing["order"])
-        samples["t"] = timing["t"] if len(timing["t"]) else t
-        self._edges, self._period_s = timing["edges"], timing["period_s"]
-        self._max_gap_s = timing["max_gap_s"]
-        self._block_names = None
-        if "blocks" in samples:
-            self._block_names = tuple(map(str, samples["blocks"][self._edges[:-1]].tolist()))
-        self._count(
-            {
-                "backward_stamps": timing["backward"],
-                "repeated_stamps": timing["repeated"],
-                "clock_restarts": timing["restarts"],
-            }
-        )
-
-    def _repair_gaze(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        infinite = np.isinf(x) | np.isinf(y)
-        half_lost = (np.isnan(x) != np.isnan(y)) & ~infinite
-        broken = infinite | half_lost
-        if not broken.any():
-            return x, y
-        self._count({"infinite_samples": infinite.sum(), "half_lost_samples": half_lost.sum()})
-        return np.where(broken, np.nan, x), np.where(broken, np.nan, y)
-
-    def _repair_distance(self, distance: Floats) -> Floats:
-        known = np.isfinite(distance) & (distance > 0)
-        needed = np.count_nonzero(~known & ~np.isnan(self._x))
-        if known.any() and not known.all():
-            self._count({"interpolated_distances": needed})
-            return np.interp(np.arange(len(known)), np.flatnonzero(known), distance[known])
-        if needed:
-            raise GazecoreError("distance_cm holds no positive number")
-        return distance
+def _channel(name: str, values: Any) -> NDArray[Any]:
+    """Floats become float64, with NaN for what is masked. Text, flags and whole numbers stay."""
+    if name in ("pupil", "distance_cm"):
+        return _core.column(values, name)
+    try:
+        array = np.asarray(values, str if name == "labels" else None)
+    except ValueError:
+        raise GazecoreError(f"{name} must have one value for each sample") from None
+    return _core.column(values, name) if array.dtype.kind == "f" and name != "blocks" else array
 
 
 def _table(columns: Columns) -> pl.DataFrame:
@@ -294,11 +357,3 @@ def _table(columns: Columns) -> pl.DataFrame:
             for name, values in columns.items()
         }
     )
-
-
-def _changes(trials: NDArray[Any] | None) -> Indices:
-    """Where a new trial begins. NaN counts as one trial, as it is between two others."""
-    if trials is None:
-        return np.empty(0, np.intp)
-    before, after = trials[:-1], trials[1:]
-    return np.flatnonzero((before != after) & ((before == before) | (after == after))) + 1

@@ -1,12 +1,15 @@
 """The geometry that turns pixels and fractions of a screen into degrees."""
 
+import re
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from .. import _core
-from .._base.checks import UNITS, Floats, Unit, positive
+from .._base.checks import UNITS, Floats, Unit, pair, positive
+from .._base.schema import POSITIVE, Kind, Schema, setting
 from .._core import GazecoreError
 
 GazeUnit: TypeAlias = Unit | Literal["href"]
@@ -16,8 +19,28 @@ HREF_DISTANCE = 15_000.0  # from the eye to EyeLink's head-referenced plane, in 
 _OPTIONS = {"px": "--screen-px", "cm": "--screen-cm", "distance_cm": "--distance-cm"}
 
 
+def _parse_size(option: str, text: str, *, square: bool = False) -> tuple[float, float]:
+    parts = re.split("[xX×]", text)
+    try:
+        width, height = map(float, parts * 2 if square and len(parts) == 1 else parts)
+    except ValueError:
+        raise GazecoreError(
+            f"{option} takes a width and a height, as 40x22.5; got {text!r}"
+        ) from None
+    return width, height
+
+
+_SIZE = Kind(pair, str, "WxH", _parse_size)
+_SCALE = Kind(
+    lambda name, value: (positive if np.isscalar(value) else pair)(name, value),
+    str,
+    "N|XxY",
+    partial(_parse_size, square=True),
+)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Screen:
+class Screen(Schema):
     """A flat screen that faces the eye.
 
     Give its size in pixels and in centimetres (width, height) with the viewing distance, or plain
@@ -28,11 +51,19 @@ class Screen:
     (38.0, 30.0)
     """
 
-    px: tuple[float, float] | None = None
-    cm: tuple[float, float] | None = None
-    distance_cm: float | None = None
-    px_per_deg: float | tuple[float, float] | None = None
-    deg: tuple[float, float] | None = None
+    px: tuple[float, float] | None = setting(
+        None, _SIZE, "Size in pixels, as 1024x768.", "--screen-px"
+    )
+    cm: tuple[float, float] | None = setting(
+        None, _SIZE, "Size in centimetres, as 38x30.", "--screen-cm"
+    )
+    distance_cm: float | None = setting(None, POSITIVE, "From the eye to the screen.")
+    px_per_deg: float | tuple[float, float] | None = setting(
+        None, _SCALE, "In place of cm and distance."
+    )
+    deg: tuple[float, float] | None = setting(
+        None, _SIZE, "A scene camera's field of view.", "--screen-deg"
+    )
 
     def __post_init__(self) -> None:
         others = (self.cm, self.distance_cm, self.px_per_deg)
@@ -42,10 +73,7 @@ class Screen:
             raise GazecoreError("give either px_per_deg, or cm and distance_cm, but not both")
         if isinstance(self.distance_cm, list | tuple | np.ndarray):
             raise GazecoreError("a distance per sample goes to Recording(distance_cm=...)")
-        for name in ("px", "cm", "distance_cm", "px_per_deg", "deg"):
-            if (value := getattr(self, name)) is not None:
-                single = name == "distance_cm" or (name == "px_per_deg" and np.isscalar(value))
-                object.__setattr__(self, name, (positive if single else _pair)(name, value))
+        super().__post_init__()
 
 
 def merged(given: Screen | None, stated: Screen | None, *, distances: bool) -> Screen | None:
@@ -59,13 +87,6 @@ def merged(given: Screen | None, stated: Screen | None, *, distances: bool) -> S
     usable = ("px", *(way or ways[0])) if way or distances else tuple(theirs)
     fields = {name: ours[name] or theirs[name] for name in usable}
     return Screen(**fields) if any(fields.values()) else given
-
-
-def _pair(name: str, value: object) -> tuple[float, float]:
-    value = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(value, tuple | list) or len(value) != 2:
-        raise GazecoreError(f"{name} must be a pair (width, height), got {value!r}")
-    return positive(name, value[0]), positive(name, value[1])
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """Velocity, resampling and the filling of gaps."""
 
-from typing import Literal
+from collections import Counter
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
-from .._base.checks import Floats, instance, one_of, positive, whole
+from .._base.checks import Floats, instance, one_of, positive, read_only, whole
 from .._core import GazecoreError
+from .internal import core_view
 from .recording import Recording
 
 
@@ -27,7 +30,7 @@ def velocity(
     array([ nan, 100., 100.])
     """
     one_of("method", method, ("difference", "five_point", "savgol"))
-    view = instance("gaze", gaze, Recording)._view(*gaze.degrees())
+    view = core_view(instance("gaze", gaze, Recording), *gaze.degrees())
     if method == "savgol":
         return _core.velocity_savgol(
             view,
@@ -47,7 +50,8 @@ def resample(
     """The recording on an even grid that starts anew with each block.
 
     "linear" interpolates, and is lost wherever a neighbour is. "mean" averages the tracked samples
-    within half a new period, which lowers the noise when the rate goes down.
+    within half a new period, which lowers the noise when the rate goes down. Channels of floats
+    are treated alike; labels and other channels take the value of the nearest sample.
 
     >>> resample(Recording([0, 0.02], [0, 2], [0, 0]), 100).x
     array([0., 1., 2.])
@@ -55,12 +59,15 @@ def resample(
     instance("gaze", gaze, Recording)
     rate_hz = positive("rate_hz", rate_hz)
     mean = one_of("method", method, ("linear", "mean")) == "mean"
-    t, x, y, edges = _core.resample(gaze._view(gaze.x, gaze.y), rate_hz, mean)
-    others = {
-        name: _core.resample(gaze._view(values, values), rate_hz, mean)[1]
-        for name, values in (("distance", gaze.distance_cm), ("pupil", gaze.pupil))
-        if values is not None
-    }
+    t, x, y, edges = _core.resample(core_view(gaze, gaze.x, gaze.y), rate_hz, mean)
+
+    def resampled(values: NDArray[Any]) -> NDArray[Any]:
+        if values.dtype.kind == "f":
+            return _core.resample(core_view(gaze, values, values), rate_hz, mean)[1]
+        index = np.arange(len(gaze), dtype=np.float64)
+        nearest = _core.resample(core_view(gaze, index, index), rate_hz, False)[1]
+        return values[np.ceil(nearest - 0.5 - 1e-6).astype(np.intp)]
+
     # A message keeps its place within its block.
     moved = np.ceil(np.interp(gaze._messages["sample"], gaze._edges, edges)).astype(np.intp)
     return gaze._replace(
@@ -70,9 +77,8 @@ def resample(
         edges=edges,
         period_s=1 / rate_hz,
         rows=None,
-        labels=None,
+        channels={name: read_only(resampled(values)) for name, values in gaze.channels.items()},
         messages=gaze._messages | {"sample": moved},
-        **others,
     )
 
 
@@ -84,8 +90,8 @@ def fill_gaps(gaze: Recording, max_s: float) -> Recording:
     >>> fill_gaps(Recording([0, 0.01, 0.02], [0, None, 2], [0, None, 0]), 0.05).x
     array([0., 1., 2.])
     """
-    view = instance("gaze", gaze, Recording)._view(gaze.x, gaze.y)
+    view = core_view(instance("gaze", gaze, Recording), gaze.x, gaze.y)
     x, y, filled = _core.fill_gaps(view, positive("max_s", max_s, or_zero=True))
-    bridged = gaze._replace(x=x, y=y)
-    bridged._count({"filled_samples": filled})
-    return bridged
+    return gaze._replace(
+        x=x, y=y, repairs=dict(Counter(gaze.repairs) + Counter(filled_samples=filled))
+    )

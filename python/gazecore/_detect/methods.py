@@ -7,6 +7,7 @@ from .. import _core
 from .._base.checks import flag, instance, one_of, positive
 from .._core import GazecoreError
 from .._data.detection import Detection, detected
+from .._data.internal import core_view
 from .._data.recording import Recording
 from .model import Model, core_model, label_names
 
@@ -51,9 +52,9 @@ def detect(
             f"the model was trained on 'raw' gaze, and this is in {gaze.unit!r}; if it is in "
             "the same units as the training data, give unit='raw' (--unit raw)"
         )
-    view = gaze._view(*((gaze.x, gaze.y) if is_raw else gaze.degrees()))
+    view = core_view(gaze, *((gaze.x, gaze.y) if is_raw else gaze.degrees()))
     codes, confidence = _core.detect(
-        view, [*DEFAULTS].index(method), settings, ferns and core_model(ferns)
+        view, [*DEFAULTS].index(method), settings, core_model(ferns) if ferns else None
     )
     used = {"method": method, **settings} | ({"model": model} if model else {})
     return detected(gaze, codes, label_names(ferns), used, confidence)

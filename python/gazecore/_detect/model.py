@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base.checks import flag, instance
+from .._base.errors import error_context
+from .._base.files import read_bytes
+from .._base.writing import write_bytes
 from .._core import GazecoreError
 from .._data.detection import NAMES
 
@@ -31,10 +34,8 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
-        from .._base.files import read_bytes
-        from ..io._dispatch import blaming
 
-        with blaming(path):
+        with error_context(path):
             return cls(read_bytes(path))
 
     @staticmethod
@@ -44,7 +45,6 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file whole, or not at all."""
-        from .._base.files import write_bytes
 
         write_bytes(path, bytes(self))
 

@@ -1,6 +1,5 @@
 """Samples from lines of text as they arrive: delimited rows, or JSON objects."""
 
-import csv
 import json
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,12 +13,13 @@ from .._base.source import Source
 from .._base.text import Text
 from .._core import GazecoreError
 from .._data.screen import Frame
-from ..io._options import MISSING, TICKS_PER_SECOND, Options, split_marks
+from ..io._options import MISSING, TICKS_PER_SECOND, Options, mark_numbers_as_lost, split_marks
 from ..io._table.names import candidates, listed, locate, parse
-from ..io._table.numbers import looks_numeric
+from ..io._table.numbers import looks_numeric, to_number
+from ..io._table.sniff import delimiter_of, split
 
-_PATIENCE = 20  # lines in a row that may be no sample
-_MOST_WARNINGS = 5
+_MAX_BAD_LINES = 20  # lines in a row that may be no sample
+_MAX_WARNINGS = 5
 _CHECKED_AFTER = 25  # samples
 
 
@@ -37,10 +37,9 @@ class LiveReader:
 
     def __init__(self, options: Options, rate_hz: float, warn: Callable[[str], object]) -> None:
         self._options, self._rate_hz, self._warn = options, rate_hz, warn
-        words, self._lost_numbers = split_marks(options.missing)
-        self._lost_words = MISSING | words
+        self._lost_words = MISSING | split_marks(options.missing)[0]
         self._layout: _Layout | None = None
-        self._early: list[tuple[float, float, float]] = []
+        self._early: list[Floats] = []
         self._line = self._failures = 0
         self.skipped = 0
         self.plausible = False  # the first samples fit the rate and the units
@@ -56,16 +55,17 @@ class LiveReader:
                 except ValueError as error:
                     self._skip(complaint := f"line {self._line}: {error}")
                     cause = complaint if self._failures == 1 else cause
-                    if self._failures >= _PATIENCE:
+                    if self._failures >= _MAX_BAD_LINES:
                         break
                 else:
                     rows += [row] if row else []
             if rows and self._layout:
-                self._check(rows, self._layout)
-                t, x, y = np.array(rows).T.copy()
+                t, x, y = columns = np.array(rows).T.copy()
+                mark_numbers_as_lost(x, y, self._options.missing)
+                self._check(columns.T, self._layout)
                 yield t, *self._layout.frame.degrees(x, y, None)
-            if self._failures >= _PATIENCE:
-                raise GazecoreError(f"{_PATIENCE} lines in a row are not samples; {cause}")
+            if self._failures >= _MAX_BAD_LINES:
+                raise GazecoreError(f"{_MAX_BAD_LINES} lines in a row are not samples; {cause}")
         if cause and not self._early:
             raise GazecoreError(f"no line is a sample; {cause}")
         if self._layout and len(self._early) < _CHECKED_AFTER:
@@ -74,7 +74,7 @@ class LiveReader:
     def _skip(self, cause: str) -> None:
         self.skipped += 1
         self._failures += 1
-        if self.skipped <= _MOST_WARNINGS:
+        if self.skipped <= _MAX_WARNINGS:
             self._warn(f"skipped {cause}")
 
     def _sample(self, line: str) -> tuple[float, float, float] | None:
@@ -85,9 +85,9 @@ class LiveReader:
         layout = self._layout
         if layout.delimiter is None:
             record = _record(line)
-            cells = [record.get(name) for name in layout.names]
+            cells: list[Any] = [record.get(name) for name in layout.names]
         else:
-            cells = _cells(line, layout.delimiter)
+            cells = [*split(line, layout.delimiter)]
             if cells == layout.names:
                 return None
             if len(cells) != len(layout.names) and (
@@ -98,18 +98,14 @@ class LiveReader:
         if not math.isfinite(t):
             raise ValueError("it has no time")
         self._failures = 0
-        if x in self._lost_numbers or y in self._lost_numbers:
-            x = y = math.nan
         return t / layout.ticks, x, y
 
     def _number(self, cell: object) -> float:
-        text = "" if cell is None else str(cell).replace("−", "-")
+        text = "" if cell is None else str(cell)
         if text.lower() in self._lost_words:
             return math.nan
         try:
-            if "_" in text or (self._options.decimal == "," and "." in text):
-                raise ValueError
-            return float(text if self._options.decimal == "." else text.replace(",", "."))
+            return to_number(text, self._options.decimal)
         except ValueError:
             raise ValueError(f"{text[:40]!r} is not a number") from None
 
@@ -118,8 +114,8 @@ class LiveReader:
         if line.lstrip().startswith("{"):
             names = list(_record(line))
         else:
-            delimiter = options.delimiter or next((d for d in "\t;|," if d in line), " ")
-            names = _cells(line, delimiter)
+            delimiter = options.delimiter or delimiter_of(line)
+            names = split(line, delimiter)
             if any(map(looks_numeric, names)):
                 names = [""] * len(names)
         given = {"time": options.time, "x": options.x, "y": options.y}
@@ -148,9 +144,9 @@ class LiveReader:
             ),
         )
 
-    def _check(self, rows: list[tuple[float, float, float]], layout: _Layout) -> None:
+    def _check(self, rows: Floats, layout: _Layout) -> None:
         if len(self._early) < _CHECKED_AFTER:
-            self._early += rows[: _CHECKED_AFTER - len(self._early)]
+            self._early += list(rows[: _CHECKED_AFTER - len(self._early)])
             if len(self._early) == _CHECKED_AFTER:
                 self._check_early(layout)
 
@@ -181,16 +177,6 @@ def _record(line: str) -> dict[str, Any]:
     if not isinstance(record, dict):
         raise ValueError("it is not a JSON object")
     return record
-
-
-def _cells(line: str, delimiter: str) -> list[Any]:
-    if delimiter == " ":
-        return [cell.strip('"') for cell in line.split()]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise ValueError(str(error)) from None
-    return [cell.strip() for cell in cells]
 
 
 def _column(names: Sequence[str], role: str, given: str | int | None, usual: int) -> int:

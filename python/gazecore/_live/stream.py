@@ -6,12 +6,16 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
+import numpy as np
+
 from .. import _core
 from .._base.checks import instance, one_of, positive, whole, within
+from .._base.errors import error_context
+from .._base.files import read_bytes
+from .._base.writing import write_bytes
 from .._core import GazecoreError
 from .._detect.methods import DEFAULTS
 from .._detect.model import Model, label_names
-from .._video.saliency import as_frames
 
 if TYPE_CHECKING:
     import polars as pl
@@ -204,16 +208,13 @@ class Stream:
 
     def save_observer(self, path: str | os.PathLike[str]) -> None:
         """Write what was learned about the observer, whole or not at all."""
-        from .._base.files import write_bytes
 
         write_bytes(path, self._live.save_observer())
 
     def load_observer(self, path: str | os.PathLike[str]) -> None:
         """Take up what a stream with the same predictor has learned."""
-        from .._base.files import read_bytes
-        from ..io._dispatch import blaming
 
-        with blaming(path):
+        with error_context(path):
             self._live.load_observer(read_bytes(path))
 
     @property
@@ -253,3 +254,33 @@ class Stream:
 
     def _steps(self, labels: Labels, values: Floats, events: list[tuple[Any, ...]]) -> Steps:
         return Steps(labels, self._names, *values, [*map(self._event, events)])  # type: ignore[call-arg]
+
+
+def as_frames(candidates: pl.DataFrame) -> _core.saliency.Frames:
+    """A table of candidates as the predictor takes it. Rows with one `time_s` are a frame.
+
+    A blank frame has no row, so an empty one is put wherever an `end_s` is not followed at once.
+    """
+    import polars as pl
+
+    if not isinstance(candidates, pl.DataFrame):
+        raise GazecoreError(f"candidates must be a Polars frame, got {type(candidates).__name__}")
+    needed = ("time_s", "x_deg", "y_deg", "strength")
+    if lacking := [name for name in needed if name not in candidates.columns]:
+        raise GazecoreError(f"the candidates lack the columns {', '.join(lacking)}")
+    t, x, y, strength = (_core.column(candidates[name].to_numpy(), name) for name in needed)
+    for name, values in zip(needed, (t, x, y, strength), strict=True):
+        if not np.isfinite(values).all():
+            raise GazecoreError(f"the candidates' {name} must be finite in every row")
+    if (strength < 0).any():
+        raise GazecoreError(f"a candidate's strength must not be negative, got {strength.min()}")
+    order = np.argsort(t, kind="stable")
+    times, edges = np.unique(t[order], return_index=True)
+    if "end_s" in candidates.columns and len(t):
+        ends = _core.column(candidates["end_s"].to_numpy(), "end_s")[order][edges]
+        gaps = np.flatnonzero((ends > times) & (ends < np.append(times[1:], np.inf) - 1e-6))
+        times = np.insert(times, gaps + 1, ends[gaps])
+        edges = np.insert(edges, gaps + 1, np.append(edges[1:], len(t))[gaps])
+    return _core.saliency.Frames(
+        times, np.append(edges, len(t)), x[order], y[order], strength[order]
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._core import GazecoreError
+from .._data.internal import frame_of
 from .._data.placement import Place, Placement
 from .._data.recording import Recording
 from .._data.screen import Screen
@@ -43,23 +44,23 @@ def in_degrees(gaze: Recording, block: int | None, *, on_screen: bool) -> Record
 
     Gaze that is compared with places `on_screen` must be seen from one distance, as they are.
     """
-    screen, rows = gaze.screen, slice(None)
+    screen, rows, degrees = gaze.screen, slice(None), None
     if on_screen and gaze.distance_cm is not None and screen and screen.cm:
         distance_cm = screen.distance_cm or float(np.nanmedian(gaze.distance_cm))
         screen = replace(screen, distance_cm=distance_cm)
-        gaze = gaze._replace(distance=None, frame=replace(gaze._frame, screen=screen))
+        degrees = replace(frame_of(gaze), screen=screen).degrees(gaze.x, gaze.y, None)
     if block is not None:
         if block >= len(gaze.blocks):
             raise GazecoreError(f"has the blocks 0 to {len(gaze.blocks) - 1}, and no block {block}")
         rows = slice(*gaze.blocks[block])
-    t, (x, y) = gaze.t[rows], gaze.degrees()
+    t, (x, y) = gaze.t[rows], degrees or gaze.degrees()
     if on_screen and (np.diff(t) <= 0).any():
         raise GazecoreError(
             "its clock starts anew between blocks, so it cannot be laid over one video; "
             "choose a block with --only-block"
         )
     blocks = np.repeat(np.arange(len(gaze.blocks)), np.diff(gaze.blocks)[:, 0])[rows]
-    gaze = Recording(t, x[rows], y[rows], screen=screen, blocks=blocks, max_gap_s=gaze._max_gap_s)
+    gaze = Recording(t, x[rows], y[rows], screen=screen, blocks=blocks, max_gap_s=gaze.max_gap_s)
     if math.isnan(gaze.rate_hz):
         raise GazecoreError("has no two samples in a row, so there is nothing to predict from")
     return gaze

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.progress import with_bar
-from .._base.tables import spelled, table
+from .._base.tables import codes_to_names, table
 from .._data.recording import Recording
 from .._detect.model import Model
-from .._live.stream import Predictor
-from .._video.saliency import as_frames
+from .._live.stream import Predictor, as_frames
 from .errors import gaze_errors, later, target_errors
 from .replay import Stimulus, streamed
 from .targets import guesses, saccades_of
@@ -23,7 +22,18 @@ if TYPE_CHECKING:
     from .._base.checks import Floats
     from .._video.overlay import Track
 
-TABLES = ("candidates.csv", "targets.csv", "target_errors.csv", "predictions.csv", "errors.csv")
+# How each table begins: those that every run writes, and those that need a video.
+HEADERS = (
+    {
+        "predictions.csv": b"time_s,x_deg,y_deg,label,predicted_x_deg,predicted_y_deg,error_deg,",
+        "errors.csv": b"movement,predictor,samples,mean_deg,median_deg,p95_deg,ratio_to_hold",
+    },
+    {
+        "candidates.csv": b"frame,time_s,end_s,x_deg,y_deg,strength,level,x_px,y_px",
+        "targets.csv": b"onset_s,fired_s,offset_s,start_x_deg,start_y_deg,fired_x_deg,",
+        "target_errors.csv": b"predictor,saccades,median_deg,error_ratio,ratio_low,ratio_high",
+    },
+)
 PREDICTORS: tuple[Predictor, ...] = ("adaptive", "boehme", "hold", "linear", "kalman")
 
 
@@ -44,7 +54,7 @@ def tables(
         "time_s": own.t,
         "x_deg": own.x,
         "y_deg": own.y,
-        "label": spelled(own.labels, own.names),
+        "label": codes_to_names(own.labels, own.names),
         "predicted_x_deg": own.predicted_x,
         "predicted_y_deg": own.predicted_y,
         "error_deg": np.hypot(own.predicted_x - truth[0], own.predicted_y - truth[1]),

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import Columns, Floats, Indices
+from .._data.internal import block_edges, core_view
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, detect
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from .._data.placement import Box
 
 METHODS = ("select", "boehme", "most_salient", "random")  # in the order of targets::Method
-_LONGEST_S = 0.15  # more is a blink that the tracker did not lose
+_MAX_S = 0.15  # more is a blink that the tracker did not lose
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,8 @@ def saccades_of(gaze: Recording, within: Box | None = None) -> Saccades:
     found, t, (x, y) = detect(gaze, "hysteresis"), gaze.t, gaze.degrees()
     steps = np.diff((found.labels == found.names.index("saccade")).astype(int), prepend=0, append=0)
     start, stop = np.flatnonzero(steps > 0) - 1, np.flatnonzero(steps < 0)
-    inner = np.searchsorted(gaze._edges, start, "right") == np.searchsorted(
-        gaze._edges, stop, "right"
+    inner = np.searchsorted(block_edges(gaze), start, "right") == np.searchsorted(
+        block_edges(gaze), stop, "right"
     )
     start, stop = start[inner], stop[inner]
     sound = found.labels == found.names.index("fixation")
@@ -57,7 +58,7 @@ def saccades_of(gaze: Recording, within: Box | None = None) -> Saccades:
     if within is not None:
         sound &= (x >= within[0]) & (y >= within[1]) & (x <= within[2]) & (y <= within[3])
     # A slow tracker needs two steps for the briefest saccade.
-    kept = sound[start] & sound[stop] & (t[stop] - t[start] <= _LONGEST_S + 2 * gaze._period_s)
+    kept = sound[start] & sound[stop] & (t[stop] - t[start] <= _MAX_S + 2 * gaze.period_s)
     start, stop = start[kept], stop[kept]
     # The detector's window looks ahead, so the moment is taken from the step that has arrived.
     fast = np.hypot(np.diff(x), np.diff(y)) > DEFAULTS["hysteresis"]["high_deg_s"] * np.diff(t)
@@ -85,7 +86,7 @@ def replay(
 
     Each saccade is predicted before it is learned from, and `model` keeps what it learned.
     """
-    view = saccades.gaze._view(*saccades.gaze.degrees())
+    view = core_view(saccades.gaze, *saccades.gaze.degrees())
     found = model.replay(view, frames, saccades.start, saccades.fired, saccades.stop)
     return {
         moment: dict(zip(("x", "y", "selected"), columns, strict=True))

@@ -4,8 +4,7 @@ A batch writes a report for every file, so nothing here imports Matplotlib. Pyth
 numbers, and the page's own script draws them.
 """
 
-from ..measures._warnings import warnings_of
 from .index import index_html
 from .recording import report_html
 
-__all__ = ["index_html", "report_html", "warnings_of"]
+__all__ = ["index_html", "report_html"]

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..io._table.names import printable
+from .._base.errors import printable
+from .._data.internal import block_edges, messages_of, positions
+from .._data.recording import nearest_samples
 from ..plot._colours import colours_of
 from ..plot._scene import HEAT_COLOURS, UNIT_NAMES, fixations_of, scene_of
 from ..plot._series import (
@@ -23,10 +25,10 @@ from .packing import packed
 if TYPE_CHECKING:
     from .._base.checks import Floats
     from .._data.recording import Recording
-    from .._study.one_file import Analysis
+    from ..measures._analysis import Analysis
 
 TIME_STEP_S, STEP_DEG = 1e-6, 1e-3
-MOST_MESSAGES, MOST_CHARACTERS = 20_000, 300
+MAX_MESSAGES, MAX_CHARACTERS = 20_000, 300
 _EVENT_STEPS = {
     "start": 1,
     "block": 1,
@@ -43,25 +45,25 @@ _EVENT_STEPS = {
 def report_data(analysis: Analysis, picture: tuple[int, int] | None) -> dict[str, Any]:
     """Times count from the first sample, with blocks whose clocks restart laid end to end."""
     found, gaze = analysis.found, analysis.found.gaze
-    x, y = gaze._positions()
+    x, y = positions(gaze)
     step = _fine_step(x, y) if gaze.unit == "raw" else STEP_DEG
     origin_s = float(gaze.t[0]) if len(gaze) else 0.0
     shifts = block_shifts(gaze)
     t = gaze.t - origin_s
     if shifts.any():
-        t += np.repeat(shifts, np.diff(gaze._edges))
+        t += np.repeat(shifts, np.diff(block_edges(gaze)))
     edges, counts = duration_counts(analysis.events, [n for n in found.names if n != "lost"])
     curve = law_curve(analysis.main_sequence, analysis.events["fit_amplitude_deg"].to_numpy())
     return {
         "raw": gaze.unit == "raw",
         "origin_s": origin_s,
-        "period_s": gaze._period_s or 1e-3,
+        "period_s": gaze.period_s or 1e-3,
         "names": [printable(name) for name in found.names],
         "colours": list(colours_of(found.names).values()),
         "artefacts": [name in ARTEFACTS for name in found.names],
         "samples": {"t": packed(t, TIME_STEP_S), "x": packed(x, step), "y": packed(y, step)},
         "blocks": {
-            "edges": packed(gaze._edges),
+            "edges": packed(block_edges(gaze)),
             "shift_s": packed(shifts, TIME_STEP_S),
             "names": gaze.block_names and [printable(name) for name in gaze.block_names],
         },
@@ -101,14 +103,13 @@ def _events(analysis: Analysis, step: float) -> dict[str, Any]:
 
 def _messages(gaze: Recording, t: Floats) -> dict[str, Any]:
     """A message is placed from the nearer of its two samples, whose block may be shifted."""
-    messages = {name: values[:MOST_MESSAGES] for name, values in gaze._messages.items()}
+    messages = {name: values[:MAX_MESSAGES] for name, values in messages_of(gaze).items()}
     if not len(gaze):
         return {"t": packed([]), "text": []}
-    before, after = (np.clip(messages["sample"] + k, 0, len(t) - 1) for k in (-1, 0))
-    early, late = (messages["time_s"] - gaze.t[sample] for sample in (before, after))
-    times = np.where(np.abs(early) < np.abs(late), t[before] + early, t[after] + late)
-    order = np.argsort(times := np.where(np.isfinite(times), times, t[after]), kind="stable")
-    texts = [printable(text[:MOST_CHARACTERS]) for text in messages["text"][order]]
+    nearest = nearest_samples(gaze.t, messages)
+    times = t[nearest] + (messages["time_s"] - gaze.t[nearest])
+    order = np.argsort(times := np.where(np.isfinite(times), times, t[nearest]), kind="stable")
+    texts = [printable(text[:MAX_CHARACTERS]) for text in messages["text"][order]]
     return {"t": packed(times[order], TIME_STEP_S), "text": texts}
 
 

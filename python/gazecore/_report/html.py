@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ..io._table.names import printable
+from .._base.errors import printable
 
 
 class Markup(str):

@@ -11,7 +11,7 @@ from .._detect.model import Model
 from ..measures._attention import attention_regions
 
 if TYPE_CHECKING:
-    from .._study.one_file import Analysis
+    from ..measures._analysis import Analysis
 
 Cite: TypeAlias = Callable[[str], str]
 

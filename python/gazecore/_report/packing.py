@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-_MOST_STEPS = 2.0**50  # a script's numbers are exact up to 2 ** 53
+_MAX_STEPS = 2.0**50  # a script's numbers are exact up to 2 ** 53
 _PIECE = 1 << 16  # values at a time, so that they stay in the cache and memory stays small
 
 
@@ -24,7 +24,7 @@ def packed(values: ArrayLike, step: float = 1.0) -> dict[str, Any]:
     deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
     parts = []
     for start in range(0, len(column), _PIECE):
-        scaled = np.clip(column[start : start + _PIECE], -_MOST_STEPS * step, _MOST_STEPS * step)
+        scaled = np.clip(column[start : start + _PIECE], -_MAX_STEPS * step, _MAX_STEPS * step)
         known = ~np.isnan(scaled)
         steps = np.rint(scaled[known] / step).astype(np.int64)
         moves = np.diff(steps, prepend=steps[:1])

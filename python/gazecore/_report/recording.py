@@ -14,7 +14,7 @@ from .stimulus import embedded
 from .summary import block_table, event_table, headline, message_table, named_colours
 
 if TYPE_CHECKING:
-    from .._study.one_file import Analysis
+    from ..measures._analysis import Analysis
 
 _SCRIPTS = ("data.js", "chart.js", "trace.js", "controls.js", "plots.js", "report.js")
 _HELP = (
@@ -28,7 +28,7 @@ def report_html(
 ) -> bytes:
     """`record` is what run.json holds, and `stimulus` a picture that filled the screen."""
     gaze, name = analysis.found.gaze, Path(record["input"]["path"]).name
-    warnings, image, size = list(analysis.warnings), None, None
+    warnings, image, size = list(record["warnings"]), None, None
     if stimulus is not None:
         source, size = embedded(Path(stimulus))
         image = tag("img", src=source, id="stimulus", alt="The stimulus", hidden="")
@@ -43,7 +43,7 @@ def report_html(
     content = [
         tag("header", tag("p", f"gazecore {record['version']}"), tag("h1", name)),
         headline(analysis),
-        _verdict(warnings),
+        _warning_banner(warnings),
         tag("p", "The plots need JavaScript and a recent browser.", id="unready", class_="hint"),
         _trace(analysis),
         tag(
@@ -80,7 +80,7 @@ def _list(items: list[str], kind: str | None = None) -> Markup:
     return tag("ul", (tag("li", item) for item in items), class_=kind)
 
 
-def _verdict(warnings: list[str]) -> Markup:
+def _warning_banner(warnings: list[str]) -> Markup:
     if not warnings:
         return tag("p", "No data-quality warnings.", id="warnings", class_="notice")
     heading = tag("strong", "Check before you rely on these results")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..plot._picture import read_picture
 
-_LONGEST_PX = 1280
+_MAX_PX = 1280
 
 
 def embedded(path: Path) -> tuple[str, tuple[int, int]]:
@@ -23,6 +23,6 @@ def embedded(path: Path) -> tuple[str, tuple[int, int]]:
 def _encoded(path: Path, version: object) -> tuple[str, tuple[int, int]]:
     picture, file = read_picture(path), io.BytesIO()
     size = picture.size
-    picture.thumbnail((_LONGEST_PX, _LONGEST_PX))
+    picture.thumbnail((_MAX_PX, _MAX_PX))
     picture.save(file, "JPEG", quality=80)
     return f"data:image/jpeg;base64,{base64.b64encode(file.getvalue()).decode()}", size

@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.tables import known_median
 from .._base.words import counted, figure, lasting
+from .._data.internal import messages_of
 from ..measures._warnings import precision_deg
 from ..plot._colours import colours_of
-from .data import MOST_CHARACTERS
+from .data import MAX_CHARACTERS
 from .html import Content, Markup, table, tag, tiles
 
 if TYPE_CHECKING:
-    from .._base.checks import Floats
     from .._data.recording import Recording
-    from .._study.one_file import Analysis
+    from ..measures._analysis import Analysis
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
 def headline(analysis: Analysis) -> Markup:
@@ -58,9 +59,9 @@ def event_table(analysis: Analysis) -> Markup:
         own = codes == code
         share = figure(duration[own].sum() / (duration.sum() or np.nan), ".1%")
         medians = (
-            figure(_median(duration[own]), ",.0f", " ms", 1e3),
-            figure(_median(amplitude[own]), ".2f", "°"),
-            figure(_median(peak[own]), ",.0f", " °/s"),
+            figure(known_median(duration[own]), ",.0f", " ms", 1e3),
+            figure(known_median(amplitude[own]), ".2f", "°"),
+            figure(known_median(peak[own]), ",.0f", " °/s"),
         )
         rows.append([name, f"{own.sum():,}", share, *medians])
     headings = ("Median duration", "Median amplitude", "Median peak velocity")
@@ -78,28 +79,23 @@ def block_table(analysis: Analysis) -> Markup:
             figure(row["rms_s2s_deg"], ".3f", "°"),
             figure(row["std_deg"], ".3f", "°"),
         ]
-        for row in analysis.quality.head(_MOST_ROWS).iter_rows(named=True)
+        for row in analysis.quality.head(_MAX_ROWS).iter_rows(named=True)
     ]
     headings = ("Block", "Onset", "Duration", "Lost", "Effective rate", "RMS-S2S", "STD")
     return _folded("block", analysis.quality.height, table(headings, rows), "quality.csv")
 
 
 def message_table(gaze: Recording) -> Markup | None:
-    times, texts = (gaze._messages[name] for name in ("time_s", "text"))
+    times, texts = (messages_of(gaze)[name] for name in ("time_s", "text"))
     rows = [
-        [figure(time_s, ".3f", " s"), text[:MOST_CHARACTERS]]
-        for time_s, text in zip(times[:_MOST_ROWS], texts[:_MOST_ROWS], strict=True)
+        [figure(time_s, ".3f", " s"), text[:MAX_CHARACTERS]]
+        for time_s, text in zip(times[:_MAX_ROWS], texts[:_MAX_ROWS], strict=True)
     ]
     shown = table(("Time", "Text"), rows)
     return _folded("message", len(texts), shown, "messages.csv") if rows else None
 
 
 def _folded(noun: str, count: int, shown: Markup, file: str) -> Markup:
-    rest = tag("p", f"These are the first {_MOST_ROWS}; {file} has all.", class_="hint")
+    rest = tag("p", f"These are the first {_MAX_ROWS}; {file} has all.", class_="hint")
     summary = tag("summary", counted(count, noun))
-    return tag("details", summary, shown, rest if count > _MOST_ROWS else None, id=f"{noun}s")
-
-
-def _median(values: Floats) -> float | None:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if len(known) else None
+    return tag("details", summary, shown, rest if count > _MAX_ROWS else None, id=f"{noun}s")

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._base.checks import file_path, flag
+from .._base.progress import reporting
 from .._core import GazecoreError
+from .settings import load_settings, make_job
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,6 +24,7 @@ def analyze(
     settings: str | os.PathLike[str] | None = None,
     executor: Executor | Any | None = None,
     progress: bool | Callable[[float], object] | None = None,
+    overwrite: bool = False,
     **options: Any,
 ) -> pl.DataFrame:
     """Analyse recordings into folders of results, as `gazecore analyze` does.
@@ -38,34 +41,28 @@ def analyze(
             It is left running. By default there are as many processes as `get_threads()`.
         progress: Whether to show a bar (by default, on a terminal), or a function that is told the
             share done.
+        overwrite: Allow replacing files in `out` that no earlier run wrote. No input ever is.
         options: Settings, which override the file's and have the same names: `screen`; `read` and
             `detect`, each a dict of that function's arguments; `model`, `fill_gaps_s`, `grid`,
             `merge_deg`, `areas`, `fixations`, `stimulus`, `samples_format`, `bids` and `report`.
     """
-    from .progress import showing
     from .run import run
-    from .settings import Job, load_settings, overridden
 
     several = isinstance(inputs, Iterable) and not isinstance(inputs, str | bytes)
     given: Any = inputs if several else [inputs]
-    if not (arguments := [_path("each input", item) for item in given]):
+    if not (arguments := [file_path("each input", item) for item in given]):
         raise GazecoreError("there are no inputs")
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise GazecoreError(f"executor must have a submit method, got {type(executor).__name__}")
-    file = None if settings is None else _path("settings", settings)
-    job = Job.of(overridden(load_settings(file) if file else {}, options))
-    with showing(progress) as show:
+    file = None if settings is None else file_path("settings", settings)
+    job = make_job(load_settings(file) if file else {}, options)
+    with reporting(progress, "Analysing") as report:
         return run(
             arguments,
-            _path("out", out),
+            file_path("out", out),
             job,
             settings=file,
             executor=executor,
-            listener=lambda task, outcome, done, total: show(done, total),
+            listener=lambda task, outcome, share: report(share),
+            overwrite=flag("overwrite", overwrite),
         ).summary.table()
-
-
-def _path(name: str, value: object) -> Path:
-    if not isinstance(value, str | os.PathLike) or value == "":
-        raise GazecoreError(f"{name} must be a file name, got {value!r:.60}")
-    return Path(value)

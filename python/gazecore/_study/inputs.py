@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+from .._base.errors import error_context, printable
 from .._core import GazecoreError
-from ..io._dispatch import blaming
-from ..io._table.names import printable
+from ..io._formats.registry import FILE_FORMATS
 from . import manifest
-from .ledger import STUDY_FILES, is_study, read_ledger
+from .ledger import outputs_on_top, read_ledger
 
-EXTENSIONS = ("csv", "tsv", "txt", "asc", "arff", "xdf", "parquet", "xlsx")
+EXTENSIONS = sorted(extension for form in FILE_FORMATS for extension in form.extensions)
 _PACKED = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 _HIDDEN = (".", "~$", "__MACOSX")  # the second is Office's lock, the third comes out of zip files
 # By the name without its extensions, in lower case.
@@ -63,7 +63,7 @@ def find(arguments: Sequence[Path], out: Path, support: Iterable[Path]) -> Found
         elif os.path.isdir(argument):  # noqa: PTH112
             inputs = list(search.folder(argument, ()))
             lack = f"holds no recording with a name that ends in {', '.join(EXTENSIONS)}"
-        elif search.is_spare(argument, out):
+        elif search.is_own_file(argument, out):
             found.passed_over.append(argument)
             continue
         else:
@@ -127,7 +127,7 @@ class _Search:
     def pattern(self, pattern: Path) -> Iterator[Input]:
         # A folder that exists is meant as it is, even with brackets in its name.
         root = next((p for p in pattern.parents if os.path.isdir(p)), Path())  # noqa: PTH112
-        with blaming(pattern):
+        with error_context(pattern):
             rest = pattern.relative_to(root) if pattern.is_relative_to(root) else pattern
             matches = sorted(map(Path, glob.glob(str(rest), root_dir=root, recursive=True)))  # noqa: PTH207
         for match in matches:
@@ -139,10 +139,10 @@ class _Search:
             elif pattern.name != "**":  # which has matched the files too
                 yield from self.folder(path, match.parts)
 
-    def is_spare(self, path: Path, out: Path) -> bool:
+    def is_own_file(self, path: Path, out: Path) -> bool:
         """Whether a file that was named, as by a shell's `*.csv`, is this run's own."""
-        is_summary = path.name in STUDY_FILES and _identity(path.parent) == _identity(out)
-        return (is_summary and is_study(out)) or _identity(path) in self._support
+        is_summary = _identity(path.parent) == _identity(out) and path.name in outputs_on_top(out)
+        return is_summary or _identity(path) in self._support
 
     def _takes(self, path: Path, *, any_extension: bool) -> bool:
         if path.name in self._results(path.parent) or _identity(path) in self._support:
@@ -163,7 +163,7 @@ class _Search:
 
 def _results_in(folder: Path) -> set[str]:
     """The names of the files that gazecore wrote there."""
-    names = {*manifest.outputs_in(folder), *(STUDY_FILES if is_study(folder) else ())}
+    names = {*manifest.outputs_in(folder), *outputs_on_top(folder)}
     if not names and (folder / "events.csv").exists():  # a kill may have left it with no record
         real = folder.resolve()
         return set(manifest.OUTPUTS) if real.name in read_ledger(real.parent) else names

@@ -1,14 +1,13 @@
 """Which folder of a study holds the results of which recording."""
 
-import json
 import os
 import re
 import unicodedata
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
-from .._base.writing import as_json, write_files
+from .._base.outputs import Owned, read_record, write_outputs
+from .._base.writing import Writer
 
 LEDGER = ".gazecore-study.json"
 STUDY_FILES = ("summary.csv", "index.html")
@@ -25,23 +24,24 @@ def is_study(folder: Path) -> bool:
 
 def read_ledger(out: Path) -> dict[str, str]:
     """Each folder's recording, as seen from `out`. A damaged ledger is as good as none."""
-    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        folders = json.loads((out / LEDGER).read_bytes())["folders"]
-        return {name: str(source) for name, source in folders.items() if name == portable(name)}
-    return {}
+    folders = read_record(out / LEDGER).get("folders")
+    entries = folders.items() if isinstance(folders, dict) else ()
+    return {name: str(source) for name, source in entries if name == portable(name)}
 
 
-def write_ledger(out: Path, folders: Mapping[str, str]) -> None:
-    write_files(
-        out, {LEDGER: as_json({"format": _FORMAT, "folders": dict(sorted(folders.items()))})}
-    )
+def outputs_on_top(out: Path) -> Owned:
+    """The ledger and the study's own files, if a run wrote them. Release 0.1.0 listed none."""
+    listed = read_record(out / LEDGER).get("outputs")
+    names = (*STUDY_FILES, LEDGER) if is_study(out) else ()
+    return {name: None for name in names if not isinstance(listed, list) or name in listed}
 
 
-def prune(out: Path) -> None:
-    """Give up the names that came to no folder, lest one that a user makes pass for ours."""
-    ledger = read_ledger(out)
-    if (kept := {name: ledger[name] for name in ledger if (out / name).is_dir()}) != ledger:
-        write_ledger(out, kept)
+def write_ledger(
+    out: Path, folders: Mapping[str, str], writers: Mapping[str, Writer], *, overwrite: bool
+) -> None:
+    """The ledger is also the record of the study's own files. Those not among `writers` go."""
+    record = {"format": _FORMAT, "folders": dict(sorted(folders.items()))}
+    write_outputs(out / LEDGER, record, writers, owned=outputs_on_top(out), overwrite=overwrite)
 
 
 def portable(name: str) -> str:

@@ -1,47 +1,33 @@
-"""A recording's folder of results, and the record that vouches for it."""
+"""A recording's folder of results, and its record, run.json."""
 
 import hashlib
 import json
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from .. import _core
+from .._base.errors import error_context
+from .._base.outputs import Owned, file_checksum, listed_in, read_record
 from .._detect.model import Model
-from ..io._dispatch import blaming
 from ..io._formats.bids_sidecars import companions
+from ..measures._registry import MEASURES
 from .settings import Job
 
 RUN_FORMAT = 1
 RECORD = "run.json"
+_ALWAYS_WRITTEN = (RECORD, "events.csv", "samples.csv", "quality.csv", "regions.csv", "report.html")
 OUTPUTS = (
-    *(RECORD, "events.csv", "samples.csv", "samples.parquet", "quality.csv", "regions.csv"),
-    *("areas.csv", "transitions.csv", "messages.csv", "tracker_events.csv", "saccades.csv"),
-    *("events.tsv", "events.json", "report.html"),
+    *(f"{name}.csv" for name in MEASURES),
+    *("samples.parquet", "events.tsv", "events.json", "report.html", RECORD),
 )
-
-
-def checksum(file: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while piece := file.read(1 << 16):
-        digest.update(piece)
-    return digest.hexdigest()
-
-
-def file_checksum(path: Path) -> str | None:
-    """None for a pipe, which cannot be read twice."""
-    with blaming(path):
-        if path.exists() and not path.is_file():
-            return None
-        with path.open("rb") as file:
-            return checksum(file)
 
 
 def sources(path: Path, job: Job) -> dict[str, Any]:
     """The checksum of every file that decides the results."""
     found: dict[str, Any] = {"input": file_checksum(path)}
-    with blaming(path):
+    with error_context(path):
         found["sidecars"] = [[file.name, file_checksum(file)] for file in companions(path)]
     if isinstance(job.model, Model):
         found["model"] = hashlib.sha256(bytes(job.model)).hexdigest()
@@ -63,16 +49,19 @@ def fingerprint(path: Path, job: Job, checksums: dict[str, Any]) -> str:
 
 def record_in(folder: Path) -> dict[str, Any]:
     """The record of an earlier run; empty if there is none, or another program wrote it."""
-    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-        record: dict[str, Any] = json.loads((folder / RECORD).read_bytes())
-        if RECORD in record["outputs"] and "main_sequence" in record:
-            return record
-    return {}
+    record = read_record(folder / RECORD)
+    return record if "main_sequence" in record else {}
 
 
-def outputs_in(folder: Path) -> list[str]:
-    listed = record_in(folder).get("outputs", ())
-    return [name for name in OUTPUTS if name in listed]
+def outputs_in(folder: Path, *, is_in_study: bool = False) -> Owned:
+    """The files that an earlier run wrote there.
+
+    A study does not wait for the disk, so a power cut may have damaged the record in one of its
+    folders. That is taken to have listed what every run writes.
+    """
+    if is_in_study and (folder / RECORD).exists() and not read_record(folder / RECORD):
+        return dict.fromkeys(_ALWAYS_WRITTEN)
+    return listed_in(record_in(folder), OUTPUTS)
 
 
 def finished(folder: Path, wanted: str) -> dict[str, Any] | None:
@@ -85,12 +74,3 @@ def finished(folder: Path, wanted: str) -> dict[str, Any] | None:
         if all(file_checksum(folder / name) == record["checksums"][name] for name in names):
             return record if isinstance(record["summary"], dict) else None
     return None
-
-
-def remove(folder: Path) -> None:
-    """Take away the results, the record first, and the folder unless it holds anything else."""
-    for name in OUTPUTS:
-        with suppress(FileNotFoundError, NotADirectoryError):
-            (folder / name).unlink()
-    with suppress(OSError):
-        folder.rmdir()

@@ -11,24 +11,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._base.errors import printable
 from .._base.lock import locked
-from .._base.writing import protect, sweep, writing_to
+from .._base.outputs import check_writable, file_checksum
+from .._base.writing import recover, writing_to
 from .._core import GazecoreError
-from ..io._table.names import printable
 from . import cluster, manifest, naming
 from .dispatch import outcomes_of
 from .inputs import Found, Input, find, is_one_file
-from .ledger import LEDGER, STUDY_FILES, prune, read_ledger, write_ledger
+from .ledger import LEDGER, STUDY_FILES, outputs_on_top, read_ledger, write_ledger
 from .pool import Pool
 from .settings import Job
 from .summary import Summary, row_of
 from .task import Outcome, Task, attempt, kept
 
 if TYPE_CHECKING:
-    from .one_file import Analysis
+    from .one_file import Results
 
-# Told of each recording as it ends, with how many have ended and how many there are.
-Listener = Callable[[Task, Outcome, int, int], object]
+# Told of each recording as it ends, with the share of all that have ended.
+Listener = Callable[[Task, Outcome, float], object]
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Run:
     summary: Summary
     skipped: int = 0
     found: Found | None = None  # for a study
-    analysis: Analysis | None = None  # for one file that was analysed in this process
+    results: Results | None = None  # for one file that was analysed in this process
 
 
 def run(
@@ -47,6 +48,7 @@ def run(
     settings: Path | None,
     executor: Any,
     listener: Listener,
+    overwrite: bool,
     may_fork: bool = False,
 ) -> Run:
     """`settings` is the file that the job came from, if any."""
@@ -54,39 +56,47 @@ def run(
     if cluster.is_client(executor):
         executor = cluster.executor_of(executor)
     if is_one_file(arguments):
-        return _one_file(arguments[0], out, job, executor, listener)
+        return _one_file(arguments[0], out, job, executor, listener, overwrite)
     if job.fixations is not None:
         raise GazecoreError("fixations= (--fixations) belongs to one recording; give only that")
     support = [*job.files().values(), *filter(None, [settings])]
     found = find(arguments, out, support)
     with locked(out) as token, ExitStack() as stack:
         with writing_to(out):
-            names = _prepare(out, found.inputs, support)
+            names = _prepare(out, found.inputs, support, overwrite)
         # A worker may have another working directory.
         there, sent = out.absolute(), _absolute(job)
         tasks = [
-            Task(item.path.absolute(), str(item.path), there, name, sent, token, _core.version())
+            Task(
+                item.path.absolute(),
+                str(item.path),
+                there,
+                name,
+                sent,
+                token,
+                _core.version(),
+                overwrite,
+            )
             for item, name in zip(found.inputs, names, strict=True)
         ]
         if executor is None:
-            stack.callback(_clear_up, out, names)  # once the workers are dead, however it ends
+            stack.callback(_recover_all, out, names)  # once the workers are dead, however it ends
             workers = min(cores := _core.threads(), len(tasks))
             pool = stack.enter_context(closing(Pool(workers, cores // workers, may_fork=may_fork)))
-            outcomes = _share_out(tasks, found.inputs, pool, listener)
-            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            outcomes = _run_tasks(tasks, found.inputs, pool, listener)
+            summary = Summary(list(map(row_of, tasks, outcomes)), job, overwrite)
             pool.submit(summary.write, out).result()
         else:
-            outcomes = _share_out(tasks, found.inputs, executor, listener)
-            _clear_up(out, names)  # after any of its workers that died
-            summary = Summary(list(map(row_of, tasks, outcomes)), job)
+            outcomes = _run_tasks(tasks, found.inputs, executor, listener)
+            _recover_all(out, names)  # after any of its workers that died
+            summary = Summary(list(map(row_of, tasks, outcomes)), job, overwrite)
             summary.write(out)
-        prune(out)
     return Run(summary, sum(outcome.skipped for outcome in outcomes), found)
 
 
 def _check_files(job: Job) -> None:
     """A fault in a file that all recordings share is reported once, before anything changes."""
-    if None in [manifest.file_checksum(path) for path in job.files().values()]:
+    if None in [file_checksum(path) for path in job.files().values()]:
         return  # one is a pipe, which checking would use up
     job.loaded_model()
     if job.areas is not None:
@@ -104,27 +114,28 @@ def _absolute(job: Job) -> Job:
     return replace(job, **files)
 
 
-def _one_file(path: Path, out: Path, job: Job, executor: Any, listener: Listener) -> Run:
+def _one_file(
+    path: Path, out: Path, job: Job, executor: Any, listener: Listener, overwrite: bool
+) -> Run:
     with locked(out) as token:
-        sweep(out, manifest.OUTPUTS)
-        task, analysis = Task(path, str(path), out, "", job, token, _core.version()), None
+        recover(out, manifest.OUTPUTS)
+        task, results = Task(path, str(path), out, "", job, token, _core.version(), overwrite), None
         if executor is None:
-            outcome, analysis = attempt(task)
+            outcome, results = attempt(task)
         else:
             task = replace(task, path=path.absolute(), out=out.absolute(), job=_absolute(job))
             [(_, outcome)] = outcomes_of({0: task}, executor)
-    listener(task, outcome, 1, 1)
-    return Run(Summary([row_of(task, outcome)], job), analysis=analysis)
+    listener(task, outcome, 1)
+    return Run(Summary([row_of(task, outcome)], job), results=results)
 
 
-def _prepare(out: Path, inputs: Sequence[Input], support: list[Path]) -> list[str]:
+def _prepare(out: Path, inputs: Sequence[Input], support: list[Path], overwrite: bool) -> list[str]:
     """Name the folders, make sure that no input is in the way, and clear up after a killed run."""
-    earlier = read_ledger(out)
-    ledger = dict(earlier)
+    recover(out, [*STUDY_FILES, LEDGER])
+    ledger = read_ledger(out)
     names = naming.assign(inputs, out, ledger)
     given = [*support, *(item.path for item in inputs)]
-    tops = [out / name for name in STUDY_FILES]
-    protect(given, tops)
+    check_writable(out, STUDY_FILES, outputs_on_top(out), given, overwrite)
     homes = {(out / name).resolve() for name in ledger if (out / name).exists()}
     for path in given if homes else ():
         real = Path(os.path.realpath(path))
@@ -133,24 +144,21 @@ def _prepare(out: Path, inputs: Sequence[Input], support: list[Path]) -> list[st
                 f"the output would overwrite the input {printable(path)}, an earlier run's "
                 "result; leave it out (a pattern in quotes does), or write elsewhere"
             )
-    _clear_up(out, list(ledger))
-    if ledger != earlier:
-        write_ledger(out, ledger)
-    for path in tops:  # they would outlast the results that they describe, if this run is stopped
-        path.unlink(missing_ok=True)
+    _recover_all(out, list(ledger))
+    # The earlier summary goes, or it would outlast the results that it describes if this run stops.
+    write_ledger(out, ledger, {}, overwrite=overwrite)
     return names
 
 
-def _clear_up(out: Path, names: Sequence[str]) -> None:
-    """Remove what was being written or replaced when its worker died."""
-    sweep(out, [*names, *STUDY_FILES, LEDGER])
-    for folder in (out / name for name in names):
+def _recover_all(out: Path, names: Sequence[str]) -> None:
+    """Undo what was being written or replaced when its worker died."""
+    recover(out, [*names, *STUDY_FILES, LEDGER])
+    for name in names:
         with suppress(OSError):
-            if sweep(folder, manifest.OUTPUTS) and not (folder / manifest.RECORD).exists():
-                manifest.remove(folder)
+            recover(out / name, manifest.OUTPUTS)
 
 
-def _share_out(
+def _run_tasks(
     tasks: list[Task],
     inputs: Sequence[Input],
     executor: Any,
@@ -161,7 +169,7 @@ def _share_out(
     def end(index: int, outcome: Outcome) -> None:
         task = tasks[index]
         outcomes[index] = outcome if outcome.error is None else _after_failure(task, outcome)
-        listener(task, outcomes[index], len(outcomes), len(tasks))
+        listener(task, outcomes[index], len(outcomes) / len(tasks))
 
     for index, item in enumerate(inputs):
         if item.error:

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._base.writing import as_csv, write_files
+from .._base.errors import printable
+from .._base.tables import as_csv
 from .._core import version
-from ..io._table.names import printable
+from .ledger import read_ledger, write_ledger
 from .settings import Job
 from .task import Outcome, Task
 
@@ -43,6 +44,7 @@ def row_of(task: Task, outcome: Outcome) -> dict[str, Any]:
 class Summary:
     rows: list[dict[str, Any]]
     job: Job
+    overwrite: bool = False
 
     def count(self, column: str) -> int:
         """The rows that have something in it."""
@@ -59,4 +61,7 @@ class Summary:
         job, table = self.job, self.table()
         settings = job.plain() | {name: printable(path) for name, path in job.files().items()}
         page = index_html(table, {"version": version(), "settings": settings, "report": job.report})
-        write_files(out, {"index.html": lambda f: f.write(page), "summary.csv": as_csv(table)})
+        # Names that came to no folder are given up, lest one that a user makes pass for ours.
+        folders = {name: path for name, path in read_ledger(out).items() if (out / name).is_dir()}
+        writers = {"index.html": lambda file: file.write(page), "summary.csv": as_csv(table)}
+        write_ledger(out, folders, writers, overwrite=self.overwrite)

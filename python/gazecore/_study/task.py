@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._base.errors import printable
 from .._base.lock import is_held
-from .._base.writing import write_files, write_folder
+from .._base.outputs import write_outputs
 from .._core import GazecoreError
-from ..io._table.names import printable
+from ..io._formats.bids_sidecars import companions
 from . import manifest
 from .settings import Job
 
 if TYPE_CHECKING:
-    from .one_file import Analysis
+    from .one_file import Results
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Task:
     job: Job
     token: str  # of the lock on `out`
     version: str
+    overwrite: bool
 
     @property
     def folder(self) -> Path:
@@ -62,7 +64,7 @@ def perform(task: Task) -> Outcome:
     return attempt(task)[0]
 
 
-def attempt(task: Task) -> tuple[Outcome, Analysis | None]:
+def attempt(task: Task) -> tuple[Outcome, Results | None]:
     try:
         return _analyze(task)
     except (KeyboardInterrupt, SystemExit):
@@ -81,30 +83,28 @@ def cause_of(error: BaseException, task: Task) -> str:
 
 def kept(task: Task, sources: dict[str, Any]) -> Outcome | None:
     """The outcome of an earlier run, if that had the same input and settings."""
+    if not os.path.lexists(task.folder):
+        return None
     record = manifest.finished(task.folder, manifest.fingerprint(task.path, task.job, sources))
     return None if record is None else Outcome.of(record, skipped=True)
 
 
-def _analyze(task: Task) -> tuple[Outcome, Analysis | None]:
+def _analyze(task: Task) -> tuple[Outcome, Results | None]:
     # Taken before reading, so that a file which changes meanwhile is analysed again next time.
     sources = manifest.sources(task.path, task.job)
-    is_new = not os.path.lexists(task.folder)
-    if task.name and not is_new and (outcome := kept(task, sources)):
+    if task.name and (outcome := kept(task, sources)):
         return outcome, None
 
     from .one_file import analyze
 
-    analysis, record, writers = analyze(task.path, task.folder, task.job, sources, task.shown)
-    if is_new:
-        write_folder(task.folder, writers)
-    else:
-        # Files of an earlier run would pass for this one's if they stayed.
-        earlier = manifest.OUTPUTS if task.name else manifest.outputs_in(task.folder)
-        write_files(
-            task.folder,
-            writers,
-            inputs=[task.path, *task.job.files().values()],
-            obsolete=set(earlier) - set(writers),
-            sync=not task.name,  # a study's rerun finds by the checksums what a power cut damaged
-        )
-    return Outcome.of(record), analysis
+    results = analyze(task.path, task.folder, task.job, sources, task.shown)
+    write_outputs(
+        task.folder / manifest.RECORD,
+        results.record,
+        results.writers,
+        owned=manifest.outputs_in(task.folder, is_in_study=bool(task.name)),
+        inputs=[task.path, *companions(task.path), *task.job.files().values()],
+        overwrite=task.overwrite,
+        sync=not task.name,  # a study's rerun finds by the checksums what a power cut damaged
+    )
+    return Outcome.of(results.record), results

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._base.checks import Floats, Labels
-from .._core import GazecoreError
+from .._base.checks import Labels
+from .._data.internal import core_view, positions, with_positions
 from .._data.recording import Recording
 from .._detect.model import Model
 
@@ -62,21 +62,7 @@ ONLINE_PLAN = Plan(
     bias={"pso": 0.3},
     delayed=[Stage(40, 0.25, 100, 600_000, 40_000, 64, delay_ms) for delay_ms in (4, 12, 40)],
 )
-_SPREAD_DEG = 5.0
-_ENOUGH_SAMPLES, _MOST_COPIES = 1_200_000, 4
-
-
-def raw_scale(recordings: Sequence[Recording]) -> float:
-    """Degrees per raw unit, taking gaze to lie a median of 5° from its middle."""
-    spreads = []
-    for gaze in recordings:
-        tracked = ~np.isnan(gaze.x)
-        if tracked.any():
-            x, y = gaze.x[tracked], gaze.y[tracked]
-            spreads.append(np.median(np.hypot(x - np.median(x), y - np.median(y))))
-    if not spreads or not 1e-20 < (spread := float(np.median(spreads))) < 1e20:
-        raise GazecoreError("the raw gaze is mostly lost or stands still, so it has no scale")
-    return _SPREAD_DEG / spread
+_ENOUGH_SAMPLES, _MAX_COPIES = 1_200_000, 4
 
 
 def balanced(examples: Sequence[Example]) -> list[Example]:
@@ -84,7 +70,7 @@ def balanced(examples: Sequence[Example]) -> list[Example]:
 
     None weighs more than the lower quartile of their lengths does, within limits.
     """
-    seconds = np.array([np.count_nonzero(e.allowed) * e.gaze._period_s for e in examples])
+    seconds = np.array([np.count_nonzero(e.allowed) * e.gaze.period_s for e in examples])
     enough = max(float(np.percentile(seconds, 25)), 3.0)
     shares = np.clip(enough / np.maximum(seconds, enough), 1 / 40, 1)
     shares /= shares.max()
@@ -96,19 +82,17 @@ def augmented(examples: list[Example], scale: float, seed: int) -> list[Example]
     random = np.random.default_rng(seed)
     samples = sum(len(example.gaze) for example in examples)
     copies = []
-    for example in examples * min(_ENOUGH_SAMPLES // max(samples, 1), _MOST_COPIES):
-        x, y = example.gaze._positions()
+    for example in examples * min(_ENOUGH_SAMPLES // max(samples, 1), _MAX_COPIES):
+        x, y = positions(example.gaze)
         z = (random.choice([-1, 1]) * x + 1j * y) * np.exp(random.normal(0, [0.15, 0.2]) @ [1, 1j])
         noise = random.normal(0, random.uniform(0, 0.01) / scale, (2, len(z)))
         copies.append(
-            replace(example, gaze=moved(example.gaze, z.real + noise[0], z.imag + noise[1]))
+            replace(
+                example,
+                gaze=with_positions(example.gaze, z.real + noise[0], z.imag + noise[1], "raw"),
+            )
         )
     return examples + copies
-
-
-def moved(gaze: Recording, x: Floats, y: Floats) -> Recording:
-    """Other positions on the same clock, to be used as they are."""
-    return gaze._replace(x=x, y=y, frame=replace(gaze._frame, unit="raw"))
 
 
 def fit(
@@ -129,7 +113,7 @@ def fit(
     blank = _core.ferns.Model(classes, online, scale is not None, scale or 1.0)
     held = [
         _core.ferns.Example(
-            e.gaze._view(*e.gaze._positions()),
+            core_view(e.gaze, *positions(e.gaze)),
             e.allowed,
             e.weight,
             [e.coder_bias.get(n, 0) for n in is_fast],

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .._base.checks import Floats, Indices, positive
-from .._base.tables import spelled, table
+from .._base.tables import codes_to_names, table
 from .._core import GazecoreError
 from .._data.detection import NAMES, UNLABELLED, Detection, encode
+from .._data.internal import block_edges
 
 if TYPE_CHECKING:
     import polars as pl
@@ -75,7 +76,7 @@ def score(
     events = (
         np.array([_events(pooled, known, code, min_iou) for code in used.tolist()]).reshape(-1, 5).T
     )
-    labels = spelled(used, names)
+    labels = codes_to_names(used, names)
     measures: dict[str, NDArray[Any] | pl.Series] = {
         "label": labels,
         "samples": true,
@@ -122,8 +123,8 @@ def _pool(truths: list[Any], predictions: list[Any], period_s: float, names: lis
         starts = np.arange(len(codes[0])) == 0
         onset = np.arange(len(starts)) * period_s if gaze is None else gaze.t
         if gaze is not None:
-            starts[gaze._edges[:-1]] = True
-        last = onset + (period_s if gaze is None else gaze._period_s)
+            starts[block_edges(gaze)[:-1]] = True
+        last = onset + (period_s if gaze is None else gaze.period_s)
         parts.append(
             (*codes, starts, onset, np.where(np.roll(starts, -1), last, np.roll(onset, -1)))
         )

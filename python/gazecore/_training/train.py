@@ -11,16 +11,17 @@ from .._base.checks import Labels, flag, instance, one_of, seed_of
 from .._base.progress import Progress, reporting
 from .._core import GazecoreError
 from .._data.detection import NAMES, SKIPPED, Detection, encode
+from .._data.extent import raw_scale
 from .._data.recording import Recording
 from .._detect.model import Model
-from .boosting import Example, augmented, balanced, fit, raw_scale
+from .boosting import Example, augmented, balanced, fit
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Trainer: TypeAlias = Literal["boosted", "published"]
 
-_SLOW, _INTERRUPTING = {"fixation", "pursuit"}, {"saccade", "pso", "blink", "noise"}
+_SLOW, _FAST = {"fixation", "pursuit"}, {"saccade", "pso", "blink", "noise"}
 _BRIEF_S = 0.1
 
 
@@ -57,9 +58,9 @@ def train(
     if like is not None:
         if recordings is not None or labels is not None:
             raise GazecoreError("give either recordings and labels, or like, but not both")
-        from ..simulation._estimate import lookalikes
+        from ..simulation._estimate import simulations_like
 
-        recordings, labels = lookalikes(instance("like", like, Recording), seed, method)
+        recordings, labels = simulations_like(instance("like", like, Recording), seed, method)
     if recordings is None or labels is None:
         raise GazecoreError("give recordings and their labels, or an unlabelled recording as like=")
     gazes, labelled = _paired(recordings, labels)
@@ -76,7 +77,7 @@ def train(
         Example(gaze, np.array([bits.get(name, 0) for name in names], np.uint8)[codes])
         for gaze, (codes, names) in zip(gazes, labelled, strict=True)
     ]
-    is_fast = {name: _interrupts(name, bits[name], examples) for name in classes}
+    is_fast = {name: _is_fast(name, bits[name], examples) for name in classes}
     scale = raw_scale(gazes) if gazes[0].unit == "raw" else None
     if method == "boosted":
         examples = augmented(balanced(examples), scale or 1.0, seed)
@@ -107,13 +108,13 @@ def _paired(
     return gazes, labelled
 
 
-def _interrupts(name: str, bit: int, examples: list[Example]) -> bool:
+def _is_fast(name: str, bit: int, examples: list[Example]) -> bool:
     """Whether a class breaks the eye's slow path. One that we do not know does if it is brief."""
-    if name in _SLOW | _INTERRUPTING:
-        return name in _INTERRUPTING
+    if name in _SLOW | _FAST:
+        return name in _FAST
     durations = [
         np.diff(np.flatnonzero(np.diff(e.allowed == bit, prepend=False, append=False)))[::2]
-        * e.gaze._period_s
+        * e.gaze.period_s
         for e in examples
     ]
     return bool(np.median(np.concatenate(durations)) < _BRIEF_S)

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.checks import Floats, finite
+from .._base.errors import error_context
 from .._base.files import read_bytes
+from .._base.writing import write_files
 from .._core import GazecoreError
-from ..io._dispatch import blaming
 from .truncation import missing_bytes
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 Picture: TypeAlias = NDArray[np.uint8]  # (height, width, 3) in blue, green and red
 
-LEAST_FRAMES = 3  # what a derivative in time takes
+MIN_FRAMES = 3  # what a derivative in time takes
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 
 
@@ -72,7 +73,7 @@ class Video:
         self.still: Picture | None = None
         # As the file states them, or 0. A whole pass corrects the count.
         self.rate_hz, self.count = 0.0, 1
-        with blaming(self.path):
+        with error_context(self.path):
             first = self._look()
         self.size: tuple[int, int] = first.shape[1], first.shape[0]
 
@@ -81,7 +82,7 @@ class Video:
         if self.still is not None:
             yield Shown(self._offset_s, math.inf, self.still.copy())
             return
-        with blaming(self.path):
+        with error_context(self.path):
             timed = self._decoded() if self._times is None else self._restamped(self._times)
             step_s = 0.0
             for (time_s, picture), after in itertools.pairwise(itertools.chain(timed, [_END])):
@@ -116,8 +117,7 @@ class Video:
         with _captured(self.path) as capture:
             found, first = capture.read()
             # FFmpeg offers to draw any text file as a terminal would.
-            codec = (int(capture.get(cv2.CAP_PROP_FOURCC)) % 2**32).to_bytes(4, "little")
-            if not found or codec == b"ansi":
+            if not found or _codec_of(capture) == b"ansi":
                 raise GazecoreError("is no video or image that OpenCV can decode")
             rate_hz, count = map(capture.get, (cv2.CAP_PROP_FPS, cv2.CAP_PROP_FRAME_COUNT))
         self.rate_hz = rate_hz if 0 < rate_hz < 1e5 else 0.0
@@ -149,9 +149,9 @@ class Video:
             raise GazecoreError(
                 f"is truncated or damaged: only {count} of its {self.count} frames can be decoded"
             )
-        if count < LEAST_FRAMES:
+        if count < MIN_FRAMES:
             raise GazecoreError(
-                f"is too short: a video needs {LEAST_FRAMES} frames, and it has {count}; "
+                f"is too short: a video needs {MIN_FRAMES} frames, and it has {count}; "
                 "give a still picture as an image file"
             )
         self.count = count
@@ -200,11 +200,20 @@ def codec_for(path: Path) -> str:
     raise GazecoreError(f"a video's name must end in one of {', '.join(CODECS)}; got {path.name!r}")
 
 
-def write_video(
-    path: Path, pictures: Iterable[Picture], rate_hz: float, *, inputs: Iterable[Path] = ()
-) -> int:
+def has_our_codec(path: Path) -> bool:
+    """Whether a video has the codec that `write_video` gives its name, which few cameras use."""
+    with _captured(path) as capture:
+        return (
+            _codec_of(capture) in {"mp4v": (b"mp4v", b"FMP4"), "MJPG": (b"MJPG",)}[codec_for(path)]
+        )
+
+
+def _codec_of(capture: Any) -> bytes:
+    return (int(capture.get(opencv().CAP_PROP_FOURCC)) % 2**32).to_bytes(4, "little")
+
+
+def write_video(path: Path, pictures: Iterable[Picture], rate_hz: float) -> int:
     """Write the whole file or none of it, and return the number of frames."""
-    from .._base.writing import write_files
 
     codec, count = codec_for(path), 0
 
@@ -222,7 +231,7 @@ def write_video(
             with draft.open("rb") as whole:
                 shutil.copyfileobj(whole, file)
 
-    write_files(path.parent, {path.name: write}, inputs=inputs)
+    write_files(path.parent, {path.name: write})
     return count
 
 

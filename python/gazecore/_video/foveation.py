@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._base.checks import Floats, Indices, instance, positive, whole
+from .._base.checks import Floats, Indices, instance, pair, positive, whole
 from .._base.tables import table
 from .._core import GazecoreError
-from .._data.detection import NAMES, Detection
+from .._data.detection import NAMES, Detection, as_fixation
 from .._data.events import axes_of
-from .._data.screen import _pair
+from .._data.internal import block_edges, core_view
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _WINDOW_S = 1 / 16
 
 
-def regions_of_interest(
+def foveation_centers(
     found: Detection, times_s: ArrayLike, *, block: int | None = None
 ) -> pl.DataFrame:
     """Where the viewer looks at each of these times, such as those of a video's frames.
@@ -35,7 +35,7 @@ def regions_of_interest(
     >>> from gazecore import Recording
     >>> gaze = Recording([0, 0.1, 0.2, 0.3], [1, 1, 4, 9], [0, 0, 0, 0])
     >>> found = Detection(gaze, ["fixation", "fixation", "saccade", "fixation"])
-    >>> regions_of_interest(found, [0.05, 0.25]).select("x_deg", "filled").rows()
+    >>> foveation_centers(found, [0.05, 0.25]).select("x_deg", "filled").rows()
     [(1.0, False), (9.0, True)]
     """
     gaze = instance("found", found, Detection).gaze
@@ -43,7 +43,7 @@ def regions_of_interest(
     if not np.isfinite(times).all():
         raise GazecoreError(f"times_s must be finite, got {times[~np.isfinite(times)][0]}")
     if block is None:
-        joints = gaze._edges[1:-1]
+        joints = block_edges(gaze)[1:-1]
         if len(restarts := np.flatnonzero(gaze.t[joints] <= gaze.t[joints - 1])):
             raise GazecoreError(
                 f"the clock starts anew with block {restarts[0] + 1}, so a time may mean several "
@@ -51,11 +51,11 @@ def regions_of_interest(
             )
         first, stop = 0, len(gaze)
     else:
-        block = whole("block", block, 0, len(gaze._edges) - 2)
-        first, stop = gaze._edges[block : block + 2]
+        block = whole("block", block, 0, len(block_edges(gaze)) - 2)
+        first, stop = block_edges(gaze)[block : block + 2]
 
-    labels = np.where(np.isnan(gaze.x), 0, found._as_fixation("fixation", "pursuit"))
-    runs = _core.Events(gaze._view(gaze.x, gaze.y), labels).columns()
+    labels = np.where(np.isnan(gaze.x), 0, as_fixation(found, "fixation", "pursuit"))
+    runs = _core.Events(core_view(gaze, gaze.x, gaze.y), labels).columns()
     usable = runs["label"] == NAMES.index("fixation")
     usable &= (runs["start"] >= first) & (runs["stop"] <= stop)
     if usable.any():
@@ -74,9 +74,9 @@ def regions_of_interest(
     centres: dict[str, Floats] = {}
     for unit, (x, y) in axes_of(gaze).items():
         centres[f"x_{unit}"], centres[f"y_{unit}"] = _core.centroids(
-            gaze._view(x, y), first + start, first + finish
+            core_view(gaze, x, y), first + start, first + finish
         )
-    return table({"time_s": times, **centres, "filled": filled})
+    return table({"time_s": times.copy(), **centres, "filled": filled})
 
 
 def _samples(t: Floats, opens: Floats, least: Indices, most: Indices) -> tuple[Indices, Indices]:
@@ -110,7 +110,7 @@ def foveate(
         )
     if not isinstance(x_px, Real) or not isinstance(y_px, Real):
         raise GazecoreError(f"the centre must be two numbers, got ({x_px!r}, {y_px!r})")
-    scale = _pair("px_per_deg", (px_per_deg,) * 2 if np.isscalar(px_per_deg) else px_per_deg)
+    scale = pair("px_per_deg", (px_per_deg,) * 2 if np.isscalar(px_per_deg) else px_per_deg)
     return _core.attention.foveate(
         np.atleast_3d(frame),
         x_px,

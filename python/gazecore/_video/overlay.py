@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.checks import Floats, Labels
+from .._data.detection import LABEL_COLOURS
 from .._data.placement import Placement
 from .file import Picture, opencv
 
@@ -18,13 +19,7 @@ if TYPE_CHECKING:
 
 Colour = tuple[int, int, int]  # blue, green, red
 
-# Okabe and Ito's colours, which most colour-blind people can tell apart.
-LABEL_COLOURS: dict[str, Colour] = {
-    "fixation": (233, 180, 86),
-    "saccade": (0, 94, 213),
-    "pso": (0, 159, 230),
-    "pursuit": (115, 158, 0),
-}
+_COLOURS: dict[str, Colour] = {name: (b, g, r) for name, (r, g, b) in LABEL_COLOURS.items()}
 OTHER, CANDIDATE, PREDICTED, LANDING = (
     (170, 170, 170),
     (66, 228, 240),
@@ -83,7 +78,7 @@ class Overlay:
             label = self._track.names[self._track.labels[i]]
             self._trail(picture, i)
             self._saccade(picture, int(np.searchsorted(self._track.t, start_s)), i)
-            self._ring(picture, self._gaze[i], 13, LABEL_COLOURS.get(label, OTHER), 3)
+            self._ring(picture, self._gaze[i], 13, _COLOURS.get(label, OTHER), 3)
             for arm in np.eye(2) * 6 * self._unit:
                 self._line(picture, self._predicted[i] + [-arm, arm], PREDICTED, 2.5)
         self._caption(picture, start_s, label)
@@ -99,7 +94,7 @@ class Overlay:
         edges = np.flatnonzero(np.diff(steps, prepend=-2, append=-2))
         for start, stop in itertools.pairwise(edges):
             if steps[start] >= 0:
-                colour = LABEL_COLOURS.get(track.names[steps[start]], OTHER)
+                colour = _COLOURS.get(track.names[steps[start]], OTHER)
                 self._line(picture, points[start : stop + 1], colour, 2)
 
     def _saccade(self, picture: Picture, first: int, last: int) -> None:
@@ -135,7 +130,7 @@ class Overlay:
         cv2, unit = self._cv2, self._unit
         font, thickness = (cv2.FONT_HERSHEY_SIMPLEX, 0.5 * unit), max(round(unit), 1)
         picture[: round(24 * unit)] //= 4
-        words = [(f"{time_s:.2f} s", PREDICTED), (label, LABEL_COLOURS.get(label, OTHER))]
+        words = [(f"{time_s:.2f} s", PREDICTED), (label, _COLOURS.get(label, OTHER))]
         key = [("o candidate", CANDIDATE), ("+ predicted", PREDICTED), ("<> landing", LANDING)]
         widths = [cv2.getTextSize(text, *font, thickness)[0][0] + 14 * unit for text, _ in key]
         left = [8 * unit, 8 * unit + max(80, 10 * len(words[0][0])) * unit]

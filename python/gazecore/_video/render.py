@@ -15,7 +15,7 @@ from .._core import GazecoreError
 from .._data.detection import Detection
 from .._data.placement import Placement
 from .file import Picture, Shown, Video, write_video
-from .foveation import foveate, regions_of_interest
+from .foveation import foveate, foveation_centers
 from .overlay import Overlay
 
 # Changes a frame, given the middle of its time on the screen.
@@ -31,7 +31,6 @@ def render(
     span_s: tuple[float, float],
     *,
     before_drawing: Filter | None = None,
-    inputs: Iterable[Path] = (),
     progress: bool | None = None,
 ) -> int:
     """Returns the number of frames. `span_s` is when the video began and ended, or an image did."""
@@ -52,13 +51,13 @@ def render(
                 overlay.draw(picture, time_s, end_s)
             yield picture
 
-    return write_video(path, drawn(), rate_hz, inputs=[video.path, *inputs])
+    return write_video(path, drawn(), rate_hz)
 
 
 def foveation(found: Detection, placement: Placement, region_deg: float) -> Filter:
     """Degrades each frame around its region of interest."""
     times = found.gaze.t[:: max(round(found.gaze.rate_hz / 250), 1)]
-    x_deg, y_deg = regions_of_interest(found, times).select("x_deg", "y_deg").to_numpy().T
+    x_deg, y_deg = foveation_centers(found, times).select("x_deg", "y_deg").to_numpy().T
     if np.isnan(x_deg).any():
         raise GazecoreError("has no fixation or pursuit, so there is no region to keep sharp")
     x, y = placement.pixels(x_deg, y_deg)

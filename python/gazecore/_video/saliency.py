@@ -137,7 +137,8 @@ def scan(
     start_s, end_s = np.inf, -np.inf
     for time_s, end_s, picture in with_bar(video.frames(), "Saliency", video.count, progress):
         start_s = min(start_s, time_s)
-        parts.append(finder._columns(time_s, end_s, cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY)))
+        grey_picture = cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY)
+        parts.append(finder._columns(time_s, end_s, grey_picture))  # noqa: SLF001
         if len(parts) == _BATCH:  # small arrays weigh more than what they hold
             batches.append(_joined(parts))
             parts.clear()
@@ -146,33 +147,3 @@ def scan(
 
 def _joined(parts: list[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
-def as_frames(candidates: pl.DataFrame) -> _core.saliency.Frames:
-    """A table of candidates as the predictor takes it. Rows with one `time_s` are a frame.
-
-    A blank frame has no row, so an empty one is put wherever an `end_s` is not followed at once.
-    """
-    import polars as pl
-
-    if not isinstance(candidates, pl.DataFrame):
-        raise GazecoreError(f"candidates must be a Polars frame, got {type(candidates).__name__}")
-    needed = ("time_s", "x_deg", "y_deg", "strength")
-    if lacking := [name for name in needed if name not in candidates.columns]:
-        raise GazecoreError(f"the candidates lack the columns {', '.join(lacking)}")
-    t, x, y, strength = (_core.column(candidates[name].to_numpy(), name) for name in needed)
-    for name, values in zip(needed, (t, x, y, strength), strict=True):
-        if not np.isfinite(values).all():
-            raise GazecoreError(f"the candidates' {name} must be finite in every row")
-    if (strength < 0).any():
-        raise GazecoreError(f"a candidate's strength must not be negative, got {strength.min()}")
-    order = np.argsort(t, kind="stable")
-    times, edges = np.unique(t[order], return_index=True)
-    if "end_s" in candidates.columns and len(t):
-        ends = _core.column(candidates["end_s"].to_numpy(), "end_s")[order][edges]
-        gaps = np.flatnonzero((ends > times) & (ends < np.append(times[1:], np.inf) - 1e-6))
-        times = np.insert(times, gaps + 1, ends[gaps])
-        edges = np.insert(edges, gaps + 1, np.append(edges[1:], len(t))[gaps])
-    return _core.saliency.Frames(
-        times, np.append(edges, len(t)), x[order], y[order], strength[order]
-    )

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import IO
 
-_MOST_PARTS = 100_000
+_MAX_PARTS = 100_000
 
 
 def missing_bytes(path: Path) -> int:
@@ -16,7 +16,7 @@ def missing_bytes(path: Path) -> int:
         if start[:4] != b"RIFF" and start[4:] != b"ftyp":
             return 0
         end = 0
-        for _ in range(_MOST_PARTS):
+        for _ in range(_MAX_PARTS):
             file.seek(end)
             length = _part_length(file.read(16), riff=start[:4] == b"RIFF")
             end += length

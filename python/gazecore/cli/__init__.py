@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from .. import _core
 from .._core import GazecoreError
 from ._analyze import analyze
 from ._info import info
@@ -24,7 +24,7 @@ for _command in (analyze, info, simulate, train, score, stream, predict, render)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"gazecore {__version__}")
+        print(f"gazecore {_core.version()}")
         raise typer.Exit
 
 

@@ -12,8 +12,7 @@ from .._core import GazecoreError
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, Method, resolve_settings
 from .._detect.model import Model
-from ..io import read
-from ._flags import ReadFlags, usage_errors
+from ._flags import Flags, usage_errors
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -72,14 +71,14 @@ def _setting(text: str) -> tuple[str, float]:
 
 @dataclass(frozen=True)
 class LabelReader:
-    flags: ReadFlags
+    flags: Flags
     renames: Sequence[str] | None
 
     def read(self, path: Path, column: str) -> "tuple[Recording, NDArray[np.str_]]":
         if wrong := [text for text in self.renames or [] if "=" not in text]:
             raise typer.BadParameter(f"--rename takes OLD=NEW, got {wrong[0]!r}")
         new = dict(text.split("=", 1) for text in self.renames or [])
-        gaze = read(path, screen=self.flags.screen(), labels=column, **self.flags.reading())
+        gaze = self.flags.read(path, labels=column)
         assert gaze.labels is not None
         names, codes = np.unique(gaze.labels, return_inverse=True)
         return gaze, np.array([new.get(name, name) for name in names.tolist()])[codes]

@@ -10,12 +10,14 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from .. import __version__, get_simd, get_threads, read, simd_targets
+from .. import _core
+from .._base.errors import printable
+from .._base.runtime import get_simd, get_threads, simd_targets
 from .._core import GazecoreError
+from .._data.internal import frame_of, messages_of, tracker_events_of
 from .._data.recording import Recording
 from .._data.screen import Screen
-from ..io._table.names import printable
-from ._flags import ReadFlags, with_read_flags
+from ._flags import Flags, with_flags
 
 _UNITS = {
     "px": "pixels",
@@ -26,20 +28,20 @@ _UNITS = {
 }
 
 
-@with_read_flags
+@with_flags()
 def info(
-    flags: ReadFlags,
+    flags: Flags,
     file: Annotated[
         Path | None, typer.Argument(help="A recording.", metavar="[FILE]", readable=False)
     ] = None,
 ) -> None:
     """Show how a file is understood or, with no file, the version, SIMD target and threads."""
     if file is not None:
-        gaze = read(file, screen=flags.screen(), **flags.reading())
+        gaze = flags.read(file)
         for name, value in [("File", str(file)), *_describe(gaze)]:
             print(f"{name + ':':<10}{printable(value)}")
         return
-    print(f"gazecore {__version__}")
+    print(f"gazecore {_core.version()}")
     print(f"Python:  {platform.python_version()} on {platform.system()} {platform.machine()}")
     print(f"SIMD:    {get_simd()}")
     print(f"Targets: {', '.join(simd_targets())} (force one with GAZECORE_SIMD)")
@@ -62,7 +64,7 @@ def _describe(gaze: Recording) -> Iterator[tuple[str, str]]:
     yield "Eyes", "; ".join(filter(None, [" and ".join(known["eyes"]), used])) or "one signal"
 
     start, stop = gaze.blocks.T
-    seconds = float(np.sum(gaze.t[stop - 1] - gaze.t[start] + gaze._period_s))
+    seconds = float(np.sum(gaze.t[stop - 1] - gaze.t[start] + gaze.period_s))
     yield "Samples", f"{len(gaze):,} in {seconds:.2f} s"
     stated = f" (stated: {known['stated_rate_hz']:g} Hz)" if "stated_rate_hz" in known else ""
     yield "Rate", ("unknown" if math.isnan(gaze.rate_hz) else f"{gaze.rate_hz:.5g} Hz") + stated
@@ -70,12 +72,12 @@ def _describe(gaze: Recording) -> Iterator[tuple[str, str]]:
     named = f" ({', '.join(trials[:4])}{', ...' * (len(trials) > 4)})" if trials else ""
     yield "Blocks", f"{len(start):,}{named}"
 
-    units = [f"gaze in {_UNITS[gaze.unit]}, y {'up' if gaze._frame.y_up else 'down'}"]
+    units = [f"gaze in {_UNITS[gaze.unit]}, y {'up' if gaze.y_up else 'down'}"]
     units += [f"time in {known['time_unit']}"] * bool(known["time_unit"])
     yield "Units", "; ".join(units)
     yield "Geometry", _geometry(gaze)
     try:
-        gaze._frame.degrees(
+        frame_of(gaze).degrees(
             gaze.x[:1], gaze.y[:1], None if gaze.distance_cm is None else gaze.distance_cm[:1]
         )
     except GazecoreError as error:
@@ -84,9 +86,9 @@ def _describe(gaze: Recording) -> Iterator[tuple[str, str]]:
     lost = np.count_nonzero(np.isnan(gaze.x))
     yield "Loss", f"{lost:,} samples ({lost / len(gaze):.1%})"
     yield "Repairs", spelled_repairs(gaze) or "none"
-    if count := len(gaze._messages["text"]):
+    if count := len(messages_of(gaze)["text"]):
         yield "Messages", f"{count:,}"
-    if labels := Counter(gaze._tracker_events.get("label", ())):
+    if labels := Counter(tracker_events_of(gaze).get("label", ())):
         yield "Events", ", ".join(f"{name}: {count:,}" for name, count in labels.most_common(8))
     for note in gaze.notes:
         yield "Note", note

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from .._base.checks import positive
+from .._base.errors import error_context, printable
 from .._detect.methods import detect
 from .._detect.model import Model
-from .._video.file import codec_for
-from ..io._dispatch import blaming
-from ..io._table.names import printable
+from .._video.file import codec_for, has_our_codec
 from ._detector import ModelFlag
-from ._flags import ReadFlags, usage_errors, with_read_flags
+from ._flags import Flags, usage_errors, with_flags
+from ._output import OverwriteFlag, check_target
 from ._stimulus import (
     VIDEO,
     FrameTimesFlag,
@@ -25,14 +25,14 @@ from ._stimulus import (
 )
 
 
-@with_read_flags
+@with_flags()
 def render(
     file: GazeArgument,
     video: Annotated[Path, VIDEO],
     out: Annotated[
         Path, typer.Option(help="The video to write: .mp4, .mov, .mkv or .avi.", metavar="FILE")
     ],
-    flags: ReadFlags,
+    flags: Flags,
     place: PlaceFlag = None,
     offset_s: OffsetFlag = None,
     frame_times: FrameTimesFlag = None,
@@ -44,6 +44,7 @@ def render(
     ] = False,
     region_deg: Annotated[float, typer.Option(help="How much --foveate keeps sharp.")] = 5.0,
     no_marks: Annotated[bool, typer.Option("--no-marks", help="Draw nothing on it.")] = False,
+    overwrite: OverwriteFlag = False,
 ) -> None:
     """Draw gaze, labels, salient places and predictions on the video or image that was shown."""
     from .._prediction.replay import streamed
@@ -54,6 +55,7 @@ def render(
     with usage_errors():
         codec_for(out)
         positive("--region-deg", region_deg, or_zero=True)
+    check_target(out, has_our_codec, (file, video, frame_times, model), overwrite)
     ferns = Model.load(model) if model else None
     gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)
     assert stimulus is not None
@@ -62,13 +64,10 @@ def render(
         track = streamed(gaze, stimulus.candidates, ferns, horizon_s, "adaptive")
         overlay = Overlay(track, stimulus.candidates, stimulus.placement)
     if foveate:
-        with blaming(file):
+        with error_context(file):
             degraded = foveation(detect(gaze, model=ferns), stimulus.placement, region_deg)
     start_s, end_s = stimulus.span_s
     if stimulus.video.still is not None:
         start_s = max(start_s, gaze.t[0])
-    inputs = [path for path in (file, frame_times, model) if path]
-    count = render_video(
-        stimulus.video, overlay, out, (start_s, end_s), before_drawing=degraded, inputs=inputs
-    )
+    count = render_video(stimulus.video, overlay, out, (start_s, end_s), before_drawing=degraded)
     print(printable(f"Wrote {count:,} frames to {out}"))

@@ -1,10 +1,11 @@
 """`gazecore score`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from .._base.errors import error_context
 from .._data.detection import Detection
 from .._detect.methods import DEFAULT_METHOD, detect
 from .._training.score import score as run
@@ -18,18 +19,18 @@ from ._detector import (
     SetFlag,
     detector_options,
 )
-from ._flags import ReadFlags, with_read_flags
+from ._flags import Flags, with_flags
+from ._output import OverwriteFlag, show_table, write_tables
 
-if TYPE_CHECKING:
-    import polars as pl
+_HEADERS = {"confusion.csv": b"truth", "scores.csv": b"label,samples,kappa,f1,precision,recall,"}
 
 
-@with_read_flags
+@with_flags()
 def score(
     files: Annotated[
         list[Path], typer.Argument(help="Labelled recordings.", metavar="FILE...", readable=False)
     ],
-    flags: ReadFlags,
+    flags: Flags,
     labels: LabelsFlag = "label",
     predicted: Annotated[
         str | None, typer.Option(help="Score this column, not a detector.", metavar="COLUMN")
@@ -45,10 +46,9 @@ def score(
     out: Annotated[
         Path | None, typer.Option(help="Also write the tables here as CSV.", metavar="DIR")
     ] = None,
+    overwrite: OverwriteFlag = False,
 ) -> None:
     """Compare a detector, or a second coder, with the labels in the files."""
-    from .._base.writing import as_csv, write_files
-    from ..io._dispatch import blaming
 
     options, reader = (
         detector_options(method, model, no_pursuit, settings),
@@ -59,37 +59,18 @@ def score(
         gaze, truth = reader.read(path, labels)
         truths.append(truth)
         other = None if predicted is None else reader.read(path, predicted)[1]
-        with blaming(path):
+        with error_context(path):
             found.append(
                 detect(gaze, method, **options) if other is None else Detection(gaze, other)
             )
     result = run(truths, found, min_iou=min_iou)
     if out is not None:
-        tables = {"confusion.csv": as_csv(result.confusion), "scores.csv": as_csv(result.classes)}
-        write_files(out, tables, inputs=files)
+        tables = {"confusion.csv": result.confusion, "scores.csv": result.classes}
+        write_tables(out, "score", tables, [_HEADERS], [*files, model], overwrite)
 
     classes = result.classes
     errors = {f"{end} error, ms": classes[f"{end}_error_s"] * 1000 for end in ("onset", "offset")}
     print(f"Cohen's kappa over all labels: {result.kappa:.3f}\n")
-    _show(classes.select("label", "samples", "kappa", "f1", "events", "event_f1", **errors))
+    show_table(classes.select("label", "samples", "kappa", "f1", "events", "event_f1", **errors))
     print("\nSamples by true label (rows) and predicted label (columns):")
-    _show(result.confusion)
-
-
-def _show(frame: "pl.DataFrame") -> None:
-    from rich.console import Console
-    from rich.table import Table
-
-    from ..io._table.names import printable
-
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.3f}"
-        return "" if value is None else printable(value)
-
-    table = Table(box=None, pad_edge=False)
-    for k, name in enumerate(frame.columns):
-        table.add_column(printable(name), justify="right" if k else "left")
-    for row in frame.rows():
-        table.add_row(*map(cell, row))
-    Console(markup=False, highlight=False, emoji=False).print(table)
+    show_table(result.confusion)

@@ -1,45 +1,44 @@
 """`gazecore simulate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .._base.checks import positive
-from ..io import read
-from ..simulation._simulate import simulate as run
+from .._base.errors import error_context, printable
+from .._base.tables import as_csv, table
+from .._base.writing import write_files
+from ..io._options import Options
 from ._detector import SeedFlag
-from ._flags import ReadFlags, usage_errors, with_read_flags
+from ._flags import Flags, file_option, usage_errors, with_flags
+from ._output import OverwriteFlag, begins_with, check_target
+
+_START = b"time_s,x_deg,y_deg,label\n0.0,"  # of every file that this writes
 
 
-def _file(text: str) -> typer.models.OptionInfo:
-    return typer.Option(help=text, metavar="FILE", readable=False)  # type: ignore[no-any-return]
-
-
-@with_read_flags
+@with_flags()
 def simulate(
-    flags: ReadFlags,
-    out: Annotated[Path | None, _file("The CSV file of samples and labels.")] = None,
+    flags: Flags,
+    out: Annotated[Path | None, file_option("The CSV file of samples and labels.")] = None,
     duration_s: Annotated[float | None, typer.Option(help="By default, a minute.")] = None,
     seed: SeedFlag = 0,
-    settings: Annotated[Path | None, _file("Settings in TOML.")] = None,
-    like: Annotated[Path | None, _file("Estimate the settings from this recording.")] = None,
+    settings: Annotated[Path | None, file_option("Settings in TOML.")] = None,
+    like: Annotated[Path | None, file_option("Estimate the settings from this recording.")] = None,
     published: Annotated[bool, typer.Option("--published", help="The paper's settings.")] = False,
     show_settings: Annotated[
         bool, typer.Option("--show-settings", help="Print every setting as TOML.")
     ] = False,
+    overwrite: OverwriteFlag = False,
 ) -> None:
     """Simulate gaze with its labels.
 
     --rate-hz is the simulated rate. The other flags for reading belong to --like.
     """
-    from dataclasses import replace
 
     from .. import simulation
-    from .._base.tables import table
-    from .._base.writing import as_csv, write_files
-    from ..io._dispatch import blaming
-    from ..io._table.names import printable
+    from ..simulation._simulate import simulate as run
 
     if out is None and not show_settings:
         raise typer.BadParameter("give --out FILE, or --show-settings")
@@ -49,12 +48,12 @@ def simulate(
     if settings:
         chosen = simulation.Settings.load(settings)
     if like:
-        gaze = read(like, screen=flags.screen(), **replace(flags, rate_hz=None).reading())
-        with blaming(like):
+        gaze = flags.read(like, rate_hz=None)
+        with error_context(like):
             chosen = simulation.estimate(gaze)
     with usage_errors():
-        if flags.rate_hz is not None:
-            rate = simulation.Draw(flags.rate_hz, flags.rate_hz)
+        if rate_hz := flags.given[Options].get("rate_hz"):
+            rate = simulation.Draw(rate_hz, rate_hz)
             chosen = replace(chosen, tracker=replace(chosen.tracker, rate_hz=rate))
         if duration_s is not None:
             positive("--duration-s", duration_s)
@@ -63,6 +62,6 @@ def simulate(
     if out is not None:
         gaze, labels = run(duration_s, seed=seed, settings=chosen)
         samples = table({"time_s": gaze.t, "x_deg": gaze.x, "y_deg": gaze.y, "label": labels})
-        inputs = [path for path in (settings, like) if path]
-        write_files(out.parent, {out.name: as_csv(samples)}, inputs=inputs)
+        check_target(out, lambda path: begins_with(path, _START), (settings, like), overwrite)
+        write_files(out.parent, {out.name: as_csv(samples)})
         typer.echo(printable(f"Wrote {len(gaze):,} samples to {out}"), err=show_settings)

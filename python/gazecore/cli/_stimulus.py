@@ -8,16 +8,14 @@ import numpy as np
 import typer
 
 from .._base.checks import Floats, finite
+from .._base.errors import error_context, printable
 from .._base.files import read_bytes, read_text
 from .._core import GazecoreError
 from .._data.placement import Place, checked, screen_px
 from .._data.recording import Recording
 from .._data.screen import Screen
 from .._video.file import Video
-from ..io import read
-from ..io._dispatch import blaming
-from ..io._table.names import printable
-from ._flags import ReadFlags, usage_errors
+from ._flags import Flags, usage_errors
 
 if TYPE_CHECKING:
     from .._prediction.replay import Stimulus
@@ -64,7 +62,7 @@ HorizonFlag = Annotated[
 
 def load(
     file: Path,
-    flags: ReadFlags,
+    flags: Flags,
     only_block: int | None,
     video: Path | None,
     place: str | None,
@@ -79,8 +77,8 @@ def load(
             raise GazecoreError("--place, --offset-s and --frame-times need --video")
         where = _place(place)
         finite("--offset-s", offset_s or 0)
-    gaze = read(file, screen=flags.screen(), **flags.reading())
-    with blaming(file):
+    gaze = flags.read(file)
+    with error_context(file):
         gaze = in_degrees(gaze, only_block, on_screen=video is not None)
     if video is None:
         return gaze, None
@@ -105,7 +103,7 @@ def _place(text: str | None) -> Place:
 
 
 def _frame_times(path: Path) -> Floats:
-    with blaming(path):
+    with error_context(path):
         data = read_bytes(path)
         words = None if data.startswith(b"\x93NUMPY") else read_text(path).split()
         try:

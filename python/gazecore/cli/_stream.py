@@ -12,22 +12,21 @@ from typing import Annotated, Any
 
 import typer
 
+from .._base.errors import printable
 from .._detect.model import Model
 from .._live.stream import Predictor, Stream, StreamEvent, StreamMethod
+from ..io._options import Options
 from ._detector import ModelFlag
-from ._flags import ReadFlags, usage_errors, with_some_read_flags
+from ._flags import Flags, usage_errors, with_flags
 from ._stimulus import HorizonFlag
 
 PredictorFlag = Annotated[Predictor, typer.Option("--predictor", help="The predictor.")]
-_READING = (
-    "screen_px screen_cm distance_cm px_per_deg screen_deg time x y time_unit unit y_up centered "
-    "missing delimiter decimal encoding"
-)
+_READING = "time x y time_unit unit y_up centered missing delimiter decimal encoding"
 
 
-@with_some_read_flags(_READING.split())
+@with_flags(only=_READING.split())
 def stream(
-    flags: ReadFlags,
+    flags: Flags,
     rate_hz: Annotated[float, typer.Option(help="The tracker's rate.", show_default=False)],
     horizon_s: HorizonFlag = 0.02,
     delay_s: Annotated[float, typer.Option(help="How long labels may wait.")] = 0.0,
@@ -42,14 +41,11 @@ def stream(
 ) -> None:
     """Read samples on standard input, and write labels, events and predictions as JSON lines."""
     from .._live.lines import LiveReader
-    from ..io._options import Options
 
-    options = Options(screen=flags.screen(), **flags.reading())
+    options = Options(screen=flags.screen, **flags.given[Options])
     ferns = Model.load(model) if model else None
-    if (flags.unit == "raw") != bool(ferns and ferns.raw):
+    if (options.unit == "raw") != bool(ferns and ferns.raw):
         raise typer.BadParameter("--unit raw and a --model trained on raw gaze need each other")
-    if len(options.delimiter or " ") != 1:
-        raise typer.BadParameter("--delimiter takes one character, or 'tab' or 'space'")
     if observer and not observer.parent.is_dir():
         raise typer.BadParameter(f"--observer: there is no folder {observer.parent}")
     with usage_errors():
@@ -60,7 +56,7 @@ def stream(
         live.load_observer(observer)
 
     reader = LiveReader(options, rate_hz, _warn)
-    writer = _Writer(live, "raw" if flags.unit == "raw" else "deg", events_only)
+    writer = _Writer(live, "raw" if options.unit == "raw" else "deg", events_only)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         try:
@@ -84,7 +80,6 @@ def stream(
 
 
 def _warn(text: str) -> None:
-    from ..io._table.names import printable
 
     print(f"gazecore: {printable(text)}", file=sys.stderr)
 

@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._base.errors import printable
 from .._base.words import counted
-from ..io._table.names import printable
 from ._info import spelled_repairs
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from .._study.one_file import Analysis
+    from .._study.one_file import Results
     from .._study.run import Run
+    from ..measures._analysis import Analysis
 
 
 def show_study(out: Path, run: Run) -> None:
@@ -37,9 +38,10 @@ def _show_files(what: str, paths: Sequence[Path]) -> None:
         print(f"{what}: {', '.join(map(printable, paths[:3]))}{more}")
 
 
-def show(path: Path, folder: Path, analysis: Analysis) -> None:
+def show(path: Path, folder: Path, results: Results) -> None:
     from rich.console import Console
 
+    analysis = results.analysis
     # File names are users' text, so nothing in them is markup.
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     gaze, blocks = analysis.found.gaze, analysis.quality
@@ -53,7 +55,7 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
         console.print(f"Repairs: {spelled_repairs(gaze)}")
     for note in gaze.notes:
         console.print(f"Note: {printable(note)}")
-    for warning in analysis.warnings:
+    for warning in results.record["warnings"]:
         console.print(f"Warning: {printable(warning)}")
     console.print()
     console.print(_event_counts(analysis))
@@ -63,7 +65,7 @@ def show(path: Path, folder: Path, analysis: Analysis) -> None:
     if analysis.regions is not None and analysis.regions.height:
         places = counted(analysis.regions["place"].n_unique(), "place")
         console.print(f"Attention: {counted(analysis.regions.height, 'region')} at {places}")
-    console.print(f"Wrote {', '.join(analysis.outputs)} to {printable(folder)}")
+    console.print(f"Wrote {', '.join(results.record['outputs'])} to {printable(folder)}")
 
 
 def _event_counts(analysis: Analysis) -> Table:

@@ -5,51 +5,46 @@ from typing import Annotated
 
 import typer
 
+from .._base.errors import error_context, printable
+from .._data.internal import positions
 from .._training.train import Trainer
 from .._training.train import train as run
-from ..io import read
 from ._detector import LabelReader, LabelsFlag, RenameFlag, SeedFlag
-from ._flags import ReadFlags, with_read_flags
+from ._flags import Flags, file_option, with_flags
+from ._output import OverwriteFlag, begins_with, check_target
 
 
-@with_read_flags
+@with_flags()
 def train(
     out: Annotated[Path, typer.Option(help="The model to write.", metavar="FILE")],
-    flags: ReadFlags,
+    flags: Flags,
     files: Annotated[
         list[Path] | None,
         typer.Argument(help="Labelled recordings.", metavar="[FILE...]", readable=False),
     ] = None,
     labels: LabelsFlag = "label",
     rename: RenameFlag = None,
-    like: Annotated[
-        Path | None,
-        typer.Option(
-            help="Train on a simulation of this recording.", metavar="FILE", readable=False
-        ),
-    ] = None,
+    like: Annotated[Path | None, file_option("Train on a simulation of this recording.")] = None,
     online: Annotated[bool, typer.Option("--online", help="Use past samples only.")] = False,
     method: Annotated[Trainer, typer.Option(help="Ours, or that of Fuhl et al.")] = "boosted",
     seed: SeedFlag = 0,
+    overwrite: OverwriteFlag = False,
 ) -> None:
     """Train a detector on labelled recordings, or for the tracker of an unlabelled one."""
-    from .._base.files import write_bytes
-    from ..io._dispatch import blaming
-    from ..io._table.names import printable
 
     if bool(files) == bool(like):
         raise typer.BadParameter("give labelled files, or --like FILE")
+    check_target(out, lambda path: begins_with(path, b"GZFERNS\n"), files or [like], overwrite)
     if like:
-        gaze = read(like, screen=flags.screen(), **flags.reading())
-        with blaming(like):
+        gaze = flags.read(like)
+        with error_context(like):
             model = run(like=gaze, online=online, method=method, seed=seed)
     else:
         pairs = [LabelReader(flags, rename).read(path, labels) for path in files or []]
         for path, (gaze, _) in zip(files or [], pairs, strict=True):
-            with blaming(path):  # so that missing geometry is reported with its file
-                gaze._positions()
+            with error_context(path):  # so that missing geometry is reported with its file
+                positions(gaze)
         recordings, names = zip(*pairs, strict=True)
         model = run(recordings, names, online=online, method=method, seed=seed)
-    inputs = [like] if like else files or []
-    write_bytes(out, bytes(model), inputs=inputs)
+    model.save(out)
     print(printable(f"Wrote a model of {', '.join(model.classes)} to {out}"))

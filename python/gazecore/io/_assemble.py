@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.checks import Columns, Floats, Indices, read_only
+from .._base.checks import Columns, Floats
 from .._core import GazecoreError
+from .._data.internal import Trials, annotated, from_file
 from .._data.recording import Recording
-from .._data.screen import GazeUnit, Screen, merged
-from ._options import SIDES, Eye, Options, split_marks
+from .._data.screen import Frame, GazeUnit, Screen, merged
+from ._options import SIDES, Eye, Options, mark_numbers_as_lost
 
 SINGLE = "single"  # in place of an eye, for a signal that the file assigns to neither
 
@@ -26,6 +27,7 @@ class Samples:
     y: Floats
     pupil: Floats | None = None
     distance_cm: Floats | None = None
+    confidence: Floats | None = None
 
 
 @dataclass
@@ -47,12 +49,6 @@ class Facts:
     metadata: dict[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Trials:
-    starts: Indices  # rising, from 0
-    names: list[str] | None
-
-
 def choose_eyes(present: Collection[str], eye: Eye | None, facts: Facts) -> list[str]:
     """Which of a file's signals to read. They are "left", "right" and `SINGLE`."""
     sides = [side for side in SIDES if side in present]
@@ -65,9 +61,7 @@ def choose_eyes(present: Collection[str], eye: Eye | None, facts: Facts) -> list
 
 
 def mark_loss(eye: Samples, options: Options) -> None:
-    for mark in split_marks(options.missing)[1]:
-        lost = (eye.x == mark) & (eye.y == mark)
-        eye.x[lost] = eye.y[lost] = np.nan
+    mark_numbers_as_lost(eye.x, eye.y, options.missing)
     for values in (eye.pupil, eye.distance_cm):
         if values is not None:
             values[(values <= 0) | (values == np.inf)] = np.nan
@@ -84,52 +78,53 @@ def assemble(
     del eye
     if options.min_confidence is not None and "min_confidence" not in facts.metadata:
         doubts.append("There is no confidence column, so min_confidence has no effect.")
-    samples = eyes.pop(0)
+    samples, channels = eyes.pop(0), Columns()
     if eyes:
-        _combine(t, trials, samples, eyes.pop(), facts)
-    pupil, distance = (
-        None if values is None or np.isnan(values).all() else values
-        for values in (samples.pupil, samples.distance_cm)
-    )
-    if pupil is None:
+        right = eyes.pop()
+        for side, one in zip(SIDES, (samples, right), strict=True):
+            kept = {name: getattr(one, name) for name in ("x", "y", "pupil", "confidence")}
+            channels |= {f"{side}_{name}": v for name, v in kept.items() if v is not None}
+        # The mean is written over the left eye's columns.
+        pupil = None if samples.pupil is None else samples.pupil.copy()
+        samples = Samples(samples.x.copy(), samples.y.copy(), pupil, samples.distance_cm)
+        _combine(t, trials, samples, right, facts)
+    channels |= {name: getattr(samples, name) for name in ("pupil", "distance_cm", "confidence")}
+    channels = {
+        name: v
+        for name, v in channels.items()
+        if v is not None and (name[-2:] in ("_x", "_y") or not np.isnan(v).all())
+    }
+    if "pupil" not in channels:
         facts.metadata.pop("pupil_unit", None)
-
-    trial = None
-    if trials is not None:
-        codes = np.arange(len(trials.starts), dtype=np.min_scalar_type(len(trials.starts)))
-        trial = np.repeat(codes, np.diff(trials.starts, append=len(t)))
-    unit = options.unit or facts.unit
-    assert unit is not None
-    gaze = Recording(
-        t,
-        samples.x,
-        samples.y,
-        unit=unit,
-        screen=merged(options.screen, facts.screen, distances=distance is not None),
-        blocks=trial,
-        distance_cm=distance,
-        pupil=pupil,
-        y_up=facts.y_up if options.y_up is None else options.y_up,
-        centered=options.centered or facts.centered,
-        max_gap_s=options.max_gap_s,
-    )
-    if unit == "px":
-        gaze._frame = replace(gaze._frame, corner=facts.corner)
-    if trials is not None and gaze.block_names is not None:
-        names = trials.names
-        gaze._block_names = (names and tuple(names[int(code)] for code in gaze.block_names)) or None
-    if options.rate_hz is None:
-        _heed_stated_rate(gaze, facts)
-    _attach_messages(gaze, facts.messages, len(t))
-    gaze._tracker_events = facts.events
     if options.labels is not None:
         if facts.labels is None:
             raise GazecoreError("has no columns of text, so labels= (--labels) cannot be read")
-        gaze._labels = read_only(facts.labels[gaze.source_index])
-    gaze._count(facts.repairs)
-    gaze._notes = tuple(dict.fromkeys([*facts.notes, *_doubts(gaze, facts), *doubts]))
-    gaze._metadata = {"format": facts.format, **facts.metadata}
-    return gaze
+        channels["labels"] = facts.labels
+
+    unit = options.unit or facts.unit
+    assert unit is not None
+    frame = Frame(
+        unit,
+        merged(options.screen, facts.screen, distances="distance_cm" in channels),
+        facts.y_up if options.y_up is None else options.y_up,
+        options.centered or facts.centered,
+        facts.corner if unit == "px" else (0.0, 0.0),
+    )
+    stated_hz = facts.stated_rate_hz if options.rate_hz is None else None
+    if stated_hz := stated_hz if stated_hz and stated_hz > 0 else None:
+        facts.metadata["stated_rate_hz"] = stated_hz
+    gaze = from_file(
+        {"t": t, "x": samples.x, "y": samples.y, **channels},
+        frame,
+        trials=trials,
+        messages=facts.messages,
+        tracker_events=facts.events,
+        max_gap_s=options.max_gap_s,
+        stated_rate_hz=stated_hz,
+        repairs=facts.repairs,
+    )
+    notes = [*facts.notes, *_doubts(gaze, facts, stated_hz), *doubts]
+    return annotated(gaze, notes=notes, metadata={"format": facts.format, **facts.metadata})
 
 
 def _combine(t: Floats, trials: Trials | None, left: Samples, right: Samples, facts: Facts) -> None:
@@ -146,39 +141,12 @@ def _combine(t: Floats, trials: Trials | None, left: Samples, right: Samples, fa
             ours[ours <= 0] = np.nan
 
 
-def _heed_stated_rate(gaze: Recording, facts: Facts) -> None:
-    """Some trackers slow down while they search for the eye, which says nothing of their rate."""
-    stated = facts.stated_rate_hz
-    if not stated or not stated > 0:
-        return
-    facts.metadata["stated_rate_hz"] = stated
-    if not abs(gaze.rate_hz / stated - 1) > 0.01:
-        return
-    steps = np.diff(gaze.t[~np.isnan(gaze.x)][:100_000])
-    if len(steps) and np.mean(np.abs(steps * stated - 1) < 0.2) > 0.8 and gaze.rate_hz < stated:
-        gaze._period_s = float(np.mean(steps[np.abs(steps * stated - 1) < 0.2]))
-    if abs(gaze.rate_hz / stated - 1) > 0.05:
-        facts.notes.append(
-            f"The file states {stated:g} Hz, but its stamps give {gaze.rate_hz:.4g} Hz."
-        )
-
-
-def _attach_messages(gaze: Recording, messages: Columns, rows: int) -> None:
-    if not messages:
-        return
-    sample = messages["sample"].astype(np.intp)
-    if len(gaze) < rows:
-        sample = np.searchsorted(np.sort(gaze.source_index), sample)
-    gaze._messages = {
-        "time_s": messages["time_s"],
-        "offset_s": messages.get("offset_s", np.zeros(len(sample))),
-        "sample": sample,
-        "text": messages["text"],
-    }
-
-
-def _doubts(gaze: Recording, facts: Facts) -> list[str]:
+def _doubts(gaze: Recording, facts: Facts, stated_hz: float | None) -> list[str]:
     doubts = []
+    if stated_hz and abs(gaze.rate_hz / stated_hz - 1) > 0.05:
+        doubts.append(
+            f"The file states {stated_hz:g} Hz, but its stamps give {gaze.rate_hz:.4g} Hz."
+        )
     if gaze.rate_hz < 10 or gaze.rate_hz > 10_000:
         doubts.append(f"The rate comes out as {gaze.rate_hz:g} Hz; check time_unit= (--time-unit).")
     stated, used = facts.screen and facts.screen.px, gaze.screen and gaze.screen.px

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from functools import partial
+from typing import Literal, TypeAlias
 
-from .._base.checks import instance, one_of, positive
+import numpy as np
+
+from .._base.checks import Floats, instance, loose_flag
+from .._base.schema import NOT_NEGATIVE, POSITIVE, Kind, Schema, choice, setting
 from .._core import GazecoreError
 from .._data.screen import GAZE_UNITS, GazeUnit, Screen
 
@@ -23,50 +27,78 @@ MISSING = frozenset(
 )
 
 
+def _name_or_position(name: str, value: object) -> object:
+    is_off = value is False and name.lstrip("-") in ("block", "pupil")
+    if is_off or (isinstance(value, str | int) and not isinstance(value, bool)):
+        return value
+    raise GazecoreError(f"{name} must be a name or a position from 0, got {value!r}")
+
+
+def _marks(name: str, value: object) -> tuple[str | float, ...]:
+    marks = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+    marks = tuple(m.item() if isinstance(m, np.generic) else m for m in marks if m is not None)
+    if any(isinstance(mark, bool) or not isinstance(mark, str | int | float) for mark in marks):
+        raise GazecoreError(f"{name} must be words or numbers, got {value!r}")
+    return marks
+
+
+def _delimiter(name: str, mark: object) -> object:
+    if len(instance(name, mark, str).encode()) != 1 or mark in ("\r", "\n", '"'):
+        raise GazecoreError(f"{name} must be one ASCII character, got {mark!r}")
+    return mark
+
+
+_SPELLED = {"tab": "\t", "\\t": "\t", "space": " "}
+_DELIMITER = Kind(_delimiter, from_flag=lambda _, text: _SPELLED.get(text, text))
+_FLAG = Kind(loose_flag, bool)
+_NAME = Kind(_name_or_position)
+_COLUMN = Kind(_name_or_position, metavar="COLUMN")
+_COLUMN_OR_OFF = replace(_COLUMN, from_flag=lambda _, text: text != "none" and text)
+
+
+_HELP = "Column of {}: a name, or a position from 0."
+
+
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The arguments of `read`."""
+class Options(Schema):
+    """The arguments of `read`. Whatever can be told without the file is an error here."""
 
-    screen: Screen | None = None
-    eye: Eye | None = None
-    time: Column | None = None
-    x: Column | None = None
-    y: Column | None = None
-    block: Column | Literal[False] | None = None
-    distance: Column | None = None
-    pupil: Column | Literal[False] | None = None
-    labels: Column | None = None
-    time_unit: TimeUnit | None = None
-    rate_hz: float | None = None
-    unit: GazeUnit | None = None
-    y_up: bool | None = None
-    centered: bool = False
-    missing: tuple[str | float, ...] = ()
-    min_confidence: float | None = None
-    max_gap_s: float | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | int | None = None
-    stream: str | None = None
-
-    def checked(self) -> Options:
-        """With its numbers as floats. Whatever can be told without the file is an error here."""
-        if self.screen is not None:
-            instance("screen", self.screen, Screen)
-        if (mark := self.delimiter) is not None and (
-            len(instance("delimiter", mark, str).encode()) != 1 or mark in '\r\n"'
-        ):
-            raise GazecoreError(f"delimiter must be one ASCII character, got {mark!r}")
-        choices = {"eye": EYES, "time_unit": TICKS_PER_SECOND, "unit": GAZE_UNITS, "decimal": ".,"}
-        values: dict[str, Any] = {}
-        for name, allowed in choices.items():
-            if (value := getattr(self, name)) is not None:
-                values[name] = one_of(name, value, allowed)
-        for name in ("rate_hz", "min_confidence"):
-            if (value := getattr(self, name)) is not None:
-                values[name] = positive(name, value, or_zero=name == "min_confidence")
-        return replace(self, **values)
+    screen: Screen | None = setting(None, Kind(partial(instance, kind=Screen)))
+    eye: Eye | None = setting(None, choice(*EYES), "By default, the file's eyes are combined.")
+    time: Column | None = setting(None, _COLUMN, _HELP.format("time"))
+    x: Column | None = setting(None, _COLUMN, _HELP.format("x"))
+    y: Column | None = setting(None, _COLUMN, _HELP.format("y"))
+    block: Column | Literal[False] | None = setting(
+        None, _COLUMN_OR_OFF, _HELP.format("trials (or 'none')")
+    )
+    distance: Column | None = setting(None, _COLUMN, _HELP.format("viewing distances"))
+    pupil: Column | Literal[False] | None = setting(
+        None, _COLUMN_OR_OFF, _HELP.format("pupil sizes (or 'none')")
+    )
+    labels: Column | None = setting(None, _COLUMN)
+    time_unit: TimeUnit | None = setting(None, choice(*TICKS_PER_SECOND), "Unit of time.")
+    rate_hz: float | None = setting(None, POSITIVE, "Stamp the rows at this rate.")
+    unit: GazeUnit | None = setting(
+        None, choice(*GAZE_UNITS), "Unit of x and y; norm is fractions of the screen."
+    )
+    y_up: bool | None = setting(None, _FLAG, "Which way y grows.", "--y-up/--y-down")
+    centered: bool = setting(False, _FLAG, "The origin is the screen's middle.", "--centered")
+    missing: tuple[str | float, ...] = setting(
+        (),
+        Kind(_marks, list[str]),
+        "A word that marks loss, or a number that does in both x and y.",
+    )
+    min_confidence: float | None = setting(None, NOT_NEGATIVE, "Samples below this are lost.")
+    max_gap_s: float | None = setting(None, POSITIVE, "A longer pause starts a new block.")
+    delimiter: str | None = setting(None, _DELIMITER, "One character, or 'tab' or 'space'.")
+    decimal: str | None = setting(None, choice(".", ","), "The decimal mark.")
+    encoding: str | None = setting(
+        None, Kind(partial(instance, kind=str)), "The text's encoding, as cp1251."
+    )
+    sheet: str | int | None = setting(
+        None, _NAME, "A workbook's sheet: a name, or a position from 0."
+    )
+    stream: str | int | None = setting(None, _NAME, "An XDF file's stream: a name, or an id.")
 
     @property
     def names_gaze(self) -> bool:
@@ -88,3 +120,10 @@ def split_marks(marks: Iterable[str | float]) -> tuple[set[str], list[float]]:
         except (TypeError, ValueError):
             words.add(str(mark).strip().lower())
     return words, numbers
+
+
+def mark_numbers_as_lost(x: Floats, y: Floats, marks: Iterable[str | float]) -> None:
+    """In place. A number marks loss only in both x and y, since gaze may pass through it in one."""
+    for mark in split_marks(marks)[1]:
+        lost = (x == mark) & (y == mark)
+        x[lost] = y[lost] = np.nan

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._base.checks import instance
-from .._core import GazecoreError
+from .._base.checks import file_path, finite, instance
+from .._base.errors import error_context
+from .._base.writing import write_files
 from .._data.detection import Detection
 from .._data.recording import Recording
 from .._data.screen import GazeUnit, Screen
+from ._formats.registry import read_file
 from ._options import Column, Eye, Options, TimeUnit
 
 if TYPE_CHECKING:
@@ -77,39 +77,15 @@ def read(
     >>> read(frame)
     Recording(samples=3, rate_hz=500, unit='deg', blocks=1)
     """
-    from . import _dispatch
+    arguments = dict(locals())  # the fields of Options, which a test holds to this signature
+    del arguments["path"]
+    options = Options(**arguments)
+    if isinstance(path, str | os.PathLike):
+        with error_context(path):
+            return read_file(Path(path), options)
+    from ._formats.frames import read_frame
 
-    if not isinstance(path, str | os.PathLike) and not _dispatch.is_frame(path):
-        raise GazecoreError(f"path must be a file name or a frame, got {type(path).__name__}")
-    marks = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    options = Options(
-        screen=screen,
-        eye=eye,
-        time=time,
-        x=x,
-        y=y,
-        block=block,
-        distance=distance,
-        pupil=pupil,
-        labels=labels,
-        time_unit=time_unit,
-        rate_hz=rate_hz,
-        unit=unit,
-        y_up=y_up,
-        centered=centered,
-        missing=tuple(marks),
-        min_confidence=min_confidence,
-        max_gap_s=max_gap_s,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        stream=None if stream is None else str(stream),
-    ).checked()
-    with _dispatch.blaming(path):
-        if isinstance(path, str | os.PathLike):
-            return _dispatch.read_path(Path(path), options)
-        return _dispatch.read_frame(path, options)
+    return read_frame(path, options)
 
 
 def read_fixations(path: str | os.PathLike[str], gaze: Recording) -> pl.DataFrame:
@@ -118,12 +94,11 @@ def read_fixations(path: str | os.PathLike[str], gaze: Recording) -> pl.DataFram
     Its columns are the arguments of `saccades_between`: `onset_s`, `offset_s`, and the centres `x`
     and `y` if the file has them in that unit. Fixations outside the recording are left out.
     """
-    from ._dispatch import blaming
     from ._formats.pupil_fixations import fixation_table
 
     instance("gaze", gaze, Recording)
-    with blaming(path):
-        return fixation_table(_as_path(path), gaze)
+    with error_context(path):
+        return fixation_table(file_path("path", path), gaze)
 
 
 def write_bids_events(
@@ -133,17 +108,10 @@ def write_bids_events(
 
     The first sample's onset is `start_s`: by default the `StartTime` of a BIDS recording, or 0.
     """
-    from .._base.writing import write_files
     from ._formats.bids_events import bids_writers
 
-    target = _as_path(path)
-    if start_s is not None and not (isinstance(start_s, Real) and math.isfinite(start_s)):
-        raise GazecoreError(f"start_s must be a number, got {start_s!r}")
+    target = file_path("path", path)
+    start_s = None if start_s is None else finite("start_s", start_s)
     gaze = instance("found", found, Detection).gaze
-    write_files(target.parent, bids_writers(gaze, found.events, target, start_s))
-
-
-def _as_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise GazecoreError(f"path must be a file name, got {type(path).__name__}")
-    return Path(path)
+    writers = bids_writers(gaze, found.events, target, start_s)
+    write_files(target.parent, writers)

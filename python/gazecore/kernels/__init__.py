@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._base.checks import positive, whole
+from .._base.checks import flag, loose_flag, positive, whole
 from .._core import SigmoidFit
 from .._detect.methods import DEFAULTS
-from ..measures._attention import densest_center
 from ._frame_regions import frame_regions
 from ._haar import haar, inverse_haar
 from ._tensor import tensor_invariants
@@ -102,7 +101,20 @@ def fit_sigmoid(t: ArrayLike, angle: ArrayLike, *, grid: bool = False) -> Sigmoi
     >>> fit.converged, round(fit.amplitude, 6), round(fit.peak_velocity, 3)
     (True, 8.0, 400.0)
     """
-    return _core.fit_sigmoid(t, angle, grid)
+    return _core.fit_sigmoid(t, angle, loose_flag("grid", grid))
+
+
+def densest_center(
+    x: ArrayLike, y: ArrayLike, weights: ArrayLike, radius: float
+) -> tuple[float, float]:
+    """The point with the most weight closer to it than `radius`, after Wang, Chen and Chen.
+
+    Of equals, the first wins. Points with NaN are left out, and with none left the result is NaN.
+
+    >>> densest_center([0, 5, 5.4, 5.8], [0, 1, 1, 1], [2, 1, 1, 1], 0.5)
+    (5.4, 1.0)
+    """
+    return _core.attention.densest_center(x, y, weights, positive("radius", radius))
 
 
 def saccade_profile(samples: int, skewness: float) -> NDArray[np.float64]:

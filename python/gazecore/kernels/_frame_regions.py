@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .._base.checks import Floats, Indices
 
 RULES = ("erase", "delete", "keep")
-_USUAL = DEFAULTS["wavelet3d"]
+_DEFAULTS = DEFAULTS["wavelet3d"]
 
 
 def frame_regions(
@@ -24,11 +24,11 @@ def frame_regions(
     x: ArrayLike,
     y: ArrayLike,
     *,
-    frame_rate_hz: float = _USUAL["frame_rate_hz"],
-    pixel_deg: float = _USUAL["pixel_deg"],
-    cell_deg: float = _USUAL["cell_deg"],
-    span_s: float = _USUAL["span_s"],
-    alpha: float = _USUAL["alpha"],
+    frame_rate_hz: float = _DEFAULTS["frame_rate_hz"],
+    pixel_deg: float = _DEFAULTS["pixel_deg"],
+    cell_deg: float = _DEFAULTS["cell_deg"],
+    span_s: float = _DEFAULTS["span_s"],
+    alpha: float = _DEFAULTS["alpha"],
     region_deg: float = 5.0,
     rule: Literal["erase", "delete", "keep"] = "erase",
 ) -> tuple[Indices, Floats, Floats, Floats]:

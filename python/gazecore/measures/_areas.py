@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.checks import instance
-from .._base.tables import block_columns, spelled, table
+from .._base.errors import error_context
+from .._base.tables import codes_to_names, table
 from .._core import GazecoreError
 from .._data.area import Area, corners_of
 from .._data.detection import Detection
+from .._data.events import block_columns
+from .._data.internal import block_edges
 from .._data.recording import Recording
 from ._attention import first_blocks
 
@@ -27,7 +30,8 @@ def areas_of_interest(
     """Two tables for each trial: the fixations on each area, and the transitions between areas.
 
     `areas` is a CSV file, or it maps names to rectangles (x, y, width, height) and to polygons
-    [(x, y), ...], in the recording's unit. A fixation counts for every area that holds its mean.
+    [(x, y), ...], in the recording's unit and with y growing the way that the recording's does. A
+    fixation counts for every area that holds its mean.
 
     >>> gaze = Recording([0, 0.25, 0.5, 0.75], [1, 1, 4, 7], [1, 1, 1, 1])
     >>> found = Detection(gaze, ["fixation", "fixation", "saccade", "fixation"])
@@ -41,7 +45,9 @@ def areas_of_interest(
     if isinstance(areas, str | os.PathLike):
         from ..io._formats.areas import read_areas
 
-        return measure_areas(found, read_areas(areas))
+        shapes = read_areas(areas)
+        with error_context(areas):
+            return measure_areas(found, shapes)
     if not isinstance(areas, Mapping):
         raise GazecoreError(f"areas must be a path or a mapping, got {type(areas).__name__}")
     return measure_areas(
@@ -56,7 +62,7 @@ def measure_areas(found: Detection, areas: Sequence[Area]) -> tuple[pl.DataFrame
     fixations = found.events.filter(label="fixation").drop_nulls(f"x_{gaze.unit}")
     trial = trial_of[fixations["block"].to_numpy()]
     duration = fixations["duration_s"].to_numpy()
-    since_start = fixations["onset_s"].to_numpy() - gaze.t[gaze._edges[trial]]
+    since_start = fixations["onset_s"].to_numpy() - gaze.t[block_edges(gaze)[trial]]
 
     # One row for each area in each trial that shows it; `row` finds it.
     shown &= (trial_of == np.arange(len(trial_of)))[:, None]
@@ -67,6 +73,9 @@ def measure_areas(found: Detection, areas: Sequence[Area]) -> tuple[pl.DataFrame
     home = np.full(len(trial), -1)
     for k, area in enumerate(areas):
         x, y = (fixations[f"{axis}_{area.unit or gaze.unit}"].to_numpy() for axis in "xy")
+        if gaze.y_up and area.unit in (None, gaze.unit):  # then the area's y grows upwards too
+            y = -y if gaze.unit == "deg" else y  # the event table's degrees never do
+            y = y + np.ptp(area.corners[:, 1]) * area.is_from_top
         hits = np.flatnonzero(shown[trial, k])
         hits = hits[area.contains(x[hits], y[hits])]
         own = row[trial[hits], k]
@@ -86,7 +95,7 @@ def measure_areas(found: Detection, areas: Sequence[Area]) -> tuple[pl.DataFrame
     )
     measures = {
         **block_columns(gaze, blocks),
-        "area": spelled(columns, names),
+        "area": codes_to_names(columns, names),
         "fixations": count,
         "dwell_s": dwell,
         "visits": visits,
@@ -95,8 +104,8 @@ def measure_areas(found: Detection, areas: Sequence[Area]) -> tuple[pl.DataFrame
     }
     transitions = {
         **block_columns(gaze, moves[:, 0]),
-        "from_area": spelled(moves[:, 1], names),
-        "to_area": spelled(moves[:, 2], names),
+        "from_area": codes_to_names(moves[:, 1], names),
+        "to_area": codes_to_names(moves[:, 2], names),
         "transitions": times,
     }
     return table(measures), table(transitions)
@@ -107,7 +116,7 @@ def _shown(gaze: Recording, areas: Sequence[Area]) -> NDArray[np.bool_]:
     for unit in {area.unit for area in areas} - {None, gaze.unit}:
         if unit != "deg" or gaze.unit == "raw":
             raise GazecoreError(f"the areas are in {unit}, but gaze is in {gaze.unit}")
-    trials = np.array(gaze.block_names or [None] * (len(gaze._edges) - 1), object)
+    trials = np.array(gaze.block_names or [None] * (len(block_edges(gaze)) - 1), object)
     named = {area.trial for area in areas} - {None}
     if named and len(trials) and named.isdisjoint(trials):
         has = f"trials such as {trials[0]!r}" if gaze.block_names else "no trials (see --block)"

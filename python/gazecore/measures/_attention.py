@@ -10,14 +10,15 @@ from .. import _core
 from .._base.checks import Floats, Indices, instance, positive
 from .._base.tables import table
 from .._core import GazecoreError
-from .._data.detection import Detection
+from .._data.detection import Detection, as_fixation
 from .._data.events import axes_of, span_columns
+from .._data.internal import block_edges, core_view
 from .._data.recording import Recording
 from .._detect.methods import detect
 
 if TYPE_CHECKING:
     import polars as pl
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import NDArray
 
 THRESHOLD_DEG_S = 30.0
 MERGE_DEG = 1.0
@@ -63,13 +64,13 @@ def attention_regions(
         )
     elif threshold_deg_s is not None:
         raise GazecoreError("threshold_deg_s is for a Recording; a Detection has its own fixations")
-    gaze, labels = source.gaze, source._as_fixation("fixation")
-    found = _core.attention.regions(gaze._view(*gaze.degrees()), labels, *settings)
+    gaze, labels = source.gaze, as_fixation(source, "fixation")
+    found = _core.attention.regions(core_view(gaze, *gaze.degrees()), labels, *settings)
 
     measures: dict[str, Floats] = {}
     for unit, (x, y) in sorted(axes_of(gaze).items(), key=lambda item: item[0] != "deg"):
         mean_x, mean_y, spread = _core.attention.spreads(
-            gaze._view(x, y), labels, found["start"], found["stop"]
+            core_view(gaze, x, y), labels, found["start"], found["stop"]
         )
         measures |= {f"x_{unit}": x[found["densest"]], f"y_{unit}": y[found["densest"]]}
         measures |= {f"mean_x_{unit}": mean_x, f"mean_y_{unit}": mean_y, f"spread_{unit}": spread}
@@ -101,21 +102,8 @@ def _visits(trial: Indices, place: Indices, arrives: NDArray[np.bool_]) -> NDArr
 
 def first_blocks(gaze: Recording) -> Indices:
     """For each block, the first of its trial. Where there are no trials, each block is one."""
-    blocks = np.arange(len(gaze._edges) - 1)
+    blocks = np.arange(len(block_edges(gaze)) - 1)
     if gaze.block_names is None:
         return blocks
     names = np.array(gaze.block_names, object)
     return np.maximum.accumulate(np.where(names != np.roll(names, 1), blocks, 0))
-
-
-def densest_center(
-    x: ArrayLike, y: ArrayLike, weights: ArrayLike, radius: float
-) -> tuple[float, float]:
-    """The point with the most weight closer to it than `radius`, after Wang, Chen and Chen.
-
-    Of equals, the first wins. Points with NaN are left out, and with none left the result is NaN.
-
-    >>> densest_center([0, 5, 5.4, 5.8], [0, 1, 1, 1], [2, 1, 1, 1], 0.5)
-    (5.4, 1.0)
-    """
-    return _core.attention.densest_center(x, y, weights, positive("radius", radius))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 _COLUMNS = ("fit_amplitude_deg", "fit_peak_velocity_deg_s", "fit_duration_s")
-_LEAST_SACCADES = 5
+_MIN_SACCADES = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ def _line(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 def _enough(amplitude: Floats) -> bool:
-    return len(amplitude) >= _LEAST_SACCADES and amplitude.max() >= 1.05 * amplitude.min()
+    return len(amplitude) >= _MIN_SACCADES and amplitude.max() >= 1.05 * amplitude.min()
 
 
 def _outlying(amplitude: Floats, peak: Floats) -> NDArray[np.bool_]:

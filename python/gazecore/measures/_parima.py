@@ -8,24 +8,25 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import instance, positive, whole
-from .._base.tables import spelled, table
-from .._data.detection import Detection
+from .._base.tables import codes_to_names, table
+from .._data.detection import Detection, as_fixation
 from .._data.events import span_columns
+from .._data.internal import core_view
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, detect
 
 if TYPE_CHECKING:
     import polars as pl
 
-_USUAL = DEFAULTS["wavelet"]
+_DEFAULTS = DEFAULTS["wavelet"]
 
 
 def parima(
     source: Recording | Detection,
     *,
     max_order: int = 2,
-    min_pursuit_deg: float = _USUAL["min_pursuit_deg"],
-    min_pursuit_deg_s: float = _USUAL["min_pursuit_deg_s"],
+    min_pursuit_deg: float = _DEFAULTS["min_pursuit_deg"],
+    min_pursuit_deg_s: float = _DEFAULTS["min_pursuit_deg_s"],
 ) -> pl.DataFrame:
     """An ARIMA model of each segment between saccades, one row for x and one for y.
 
@@ -49,8 +50,8 @@ def parima(
     max_order = whole("max_order", max_order, 0, _core.wavelet.MAX_ORDER)
     if not isinstance(source, Detection):
         source = detect(instance("source", source, Recording), "wavelet")
-    gaze, segments = source.gaze, source._as_fixation("fixation", "pursuit")
-    fits = _core.wavelet.parima(gaze._view(*gaze.degrees()), segments, *rule, max_order)
+    gaze, segments = source.gaze, as_fixation(source, "fixation", "pursuit")
+    fits = _core.wavelet.parima(core_view(gaze, *gaze.degrees()), segments, *rule, max_order)
     count = len(fits["p"])
 
     def coefficients(name: str, order: str) -> pl.Series:
@@ -64,10 +65,10 @@ def parima(
     spans = (fits[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
     return table(
         {
-            "label": spelled(fits["pursuit"], ("fixation", "pursuit")),
+            "label": codes_to_names(fits["pursuit"], ("fixation", "pursuit")),
             **span_columns(gaze, *spans),
             "drift_deg": fits["drift_deg"],
-            "axis": spelled(np.arange(count) % 2, ("x", "y")),
+            "axis": codes_to_names(np.arange(count) % 2, ("x", "y")),
             **{name: fits[name] for name in ("kpss", "p", "d", "q")},
             "ar": coefficients("ar", "p"),
             "ma": coefficients("ma", "q"),

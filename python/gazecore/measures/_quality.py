@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import instance
-from .._base.tables import block_columns, table
+from .._base.tables import table
 from .._data.detection import Detection
+from .._data.events import block_columns
+from .._data.internal import block_edges, core_view, positions
 from .._data.recording import Recording
 
 if TYPE_CHECKING:
@@ -29,8 +31,8 @@ def quality(source: Recording | Detection) -> pl.DataFrame:
     (0.25, 75.0, 0.5)
     """
     gaze = source.gaze if isinstance(source, Detection) else instance("source", source, Recording)
-    start, stop = gaze._edges[:-1], gaze._edges[1:]
-    view = gaze._view(*gaze._positions())
+    start, stop = block_edges(gaze)[:-1], block_edges(gaze)[1:]
+    view = core_view(gaze, *positions(gaze))
     precision = whole_blocks = _core.precision(view, start, stop, BCEA_PROBABILITY)
     if isinstance(source, Detection):
         runs = _core.Events(view, source.labels).columns()
@@ -40,7 +42,7 @@ def quality(source: Recording | Detection) -> pl.DataFrame:
         )
 
     tracked = whole_blocks["tracked"]
-    duration = gaze.t[stop - 1] - gaze.t[start] + gaze._period_s
+    duration = gaze.t[stop - 1] - gaze.t[start] + gaze.period_s
     scale = np.nan if gaze.unit == "raw" else 1.0
     return table(
         {

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._base.checks import Floats, Indices, instance
+from .._base.checks import Floats, Indices, instance, loose_flag
 from .._base.tables import table
 from .._core import GazecoreError
-from .._data.detection import Detection
+from .._data.detection import Detection, events_of
 from .._data.events import fit_columns, span_columns
+from .._data.internal import block_edges, core_view, frame_of
 from .._data.recording import Recording
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 def fit_saccades(found: Detection, *, grid: bool = False) -> pl.DataFrame:
     """The saccade rows of the event table. With `grid`, each is fitted from Metodiev's grid."""
-    events = instance("found", found, Detection)._events(grid)
+    events = events_of(instance("found", found, Detection), grid=grid)
     return events.filter(events["label"] == "saccade")
 
 
@@ -45,7 +46,7 @@ def saccades_between(
     onset, offset = _core.column(onset_s, "onset_s"), _core.column(offset_s, "offset_s")
     _check(gaze, onset, offset)
     # A fixation's offset is the stamp of its last sample or the end of its period, and rounded.
-    slack = gaze._period_s / 4
+    slack = gaze.period_s / 4
     begins, ends = (np.searchsorted(gaze.t, times - slack) for times in (onset, offset))
     cx, cy = _centers(gaze, begins, np.minimum(np.maximum(ends, begins + 1), len(gaze)), x, y)
 
@@ -61,11 +62,11 @@ def saccades_between(
     amplitude = np.hypot(dx, dy)
     t[limits - 1], angle[limits - 1] = onset[1:], amplitude
 
-    fits = _core.fit_sigmoids(t, angle, limits - sizes, limits, grid)
+    fits = _core.fit_sigmoids(t, angle, limits - sizes, limits, loose_flag("grid", grid))
     leaves = np.minimum(offset[:-1], onset[1:])
     return table(
         {
-            **span_columns(gaze, block, start, stop, leaves, onset[1:]),
+            **span_columns(gaze, block, start, stop, leaves, onset[1:].copy()),
             "start_x_deg": cx[:-1],
             "start_y_deg": cy[:-1],
             "end_x_deg": cx[1:],
@@ -90,7 +91,7 @@ def _check(gaze: Recording, onset: Floats, offset: Floats) -> None:
             f"fixation {k} runs from {onset[k]} to {offset[k]} s; "
             "each must end after it begins, and begin after the one before"
         )
-    if np.any(gaze.t[gaze._edges[1:-1]] <= gaze.t[gaze._edges[1:-1] - 1]):
+    if np.any(gaze.t[block_edges(gaze)[1:-1]] <= gaze.t[block_edges(gaze)[1:-1] - 1]):
         raise GazecoreError("the recording's clock restarts, so pass one trial at a time")
     if len(onset) and not (len(gaze) and offset.max() >= gaze.t[0] and onset[0] <= gaze.t[-1]):
         raise GazecoreError(
@@ -100,14 +101,14 @@ def _check(gaze: Recording, onset: Floats, offset: Floats) -> None:
 
 
 def _block_of(gaze: Recording, index: Indices) -> Indices:
-    return np.searchsorted(gaze._edges[1:-1], index, side="right")
+    return np.searchsorted(block_edges(gaze)[1:-1], index, side="right")
 
 
 def _centers(
     gaze: Recording, start: Indices, stop: Indices, x: ArrayLike | None, y: ArrayLike | None
 ) -> tuple[Floats, Floats]:
     if x is None and y is None:
-        return _core.centroids(gaze._view(*gaze.degrees()), start, stop)
+        return _core.centroids(core_view(gaze, *gaze.degrees()), start, stop)
     if x is None or y is None:
         raise GazecoreError("give both x and y of the fixations, or neither")
     x, y = _core.column(x, "x"), _core.column(y, "y")
@@ -116,4 +117,4 @@ def _centers(
     distance = gaze.distance_cm
     if distance is not None:
         distance = distance[np.minimum(start, len(gaze) - 1)]
-    return gaze._frame.degrees(x, y, distance)
+    return frame_of(gaze).degrees(x, y, distance)

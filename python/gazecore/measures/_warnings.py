@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.tables import known_median
 from .._base.words import counted, lasting
-from ..plot._scene import screen_box
+from .._data.extent import screen_box
 
 if TYPE_CHECKING:
     from .._data.recording import Recording
-    from .._study.one_file import Analysis
+    from ._analysis import Analysis
 
 # Rules of thumb, which docs/reports.md lists.
-MUCH = 0.1  # of the samples, the time or the saccades
-LEAST_DURATION_S = 1.0
-LEAST_RATE_HZ = 100.0
-MOST_NOISE_DEG = 0.5
-MOST_VELOCITY_DEG_S = 1000.0
-LEAST_CONVERGED = 0.7
-LEAST_SACCADES = 5  # for a share of them to mean anything
+WARNING_SHARE = 0.1  # of the samples, the time or the saccades
+MIN_DURATION_S = 1.0
+MIN_RATE_HZ = 100.0
+MAX_NOISE_DEG = 0.5
+MAX_VELOCITY_DEG_S = 1000.0
+MIN_CONVERGED = 0.7
+MIN_SACCADES = 5  # for a share of them to mean anything
 SACCADE_FREE_S = 10.0
-MOST_REPAIRED = 0.01
+MAX_REPAIRED = 0.01
 
 _FAULTS = {
     "backward_stamps": "had a time stamp that stepped back, and were sorted",
@@ -53,12 +53,11 @@ def warnings_of(analysis: Analysis) -> list[str]:
 
 def precision_deg(analysis: Analysis) -> float:
     """RMS-S2S in fixations: the median of the blocks that have one."""
-    values = analysis.quality["rms_s2s_deg"].drop_nulls().to_numpy()
-    return float(np.median(values)) if len(values) else math.nan
+    return known_median(analysis.quality["rms_s2s_deg"].to_numpy())
 
 
 def _loss(analysis: Analysis) -> Iterator[str]:
-    if (lost := analysis.lost_fraction) > MUCH:
+    if (lost := analysis.lost_fraction) > WARNING_SHARE:
         yield (
             f"Gaze was lost in {lost:.0%} of the samples. Loss cuts fixations short and hides "
             "saccades, so counts and durations may be off."
@@ -80,7 +79,7 @@ def _geometry(gaze: Recording) -> Iterator[str]:
         return
     left, right, low, high = box
     off = np.count_nonzero((gaze.x < left) | (gaze.x > right) | (gaze.y < low) | (gaze.y > high))
-    if (share := off / np.count_nonzero(~np.isnan(gaze.x))) > MUCH:
+    if (share := off / np.count_nonzero(~np.isnan(gaze.x))) > WARNING_SHARE:
         yield (
             f"{share:.0%} of the tracked gaze lies off the screen. Check the calibration, the "
             "screen's size and where its origin is."
@@ -89,17 +88,17 @@ def _geometry(gaze: Recording) -> Iterator[str]:
 
 def _sampling(analysis: Analysis) -> Iterator[str]:
     gaze, duration_s = analysis.found.gaze, float(analysis.quality["duration_s"].sum())
-    if duration_s < LEAST_DURATION_S:
+    if duration_s < MIN_DURATION_S:
         yield (
             f"The recording is only {lasting(duration_s)} long ({counted(len(gaze), 'sample')}), "
             "too short for its figures to be reliable."
         )
-    if gaze.rate_hz < LEAST_RATE_HZ * 0.98:  # a nominal rate is seldom met exactly
+    if gaze.rate_hz < MIN_RATE_HZ * 0.98:  # a nominal rate is seldom met exactly
         yield (
             f"At {gaze.rate_hz:.3g} Hz a saccade spans only a few samples. Small ones are missed, "
             "and durations and peak velocities are rough."
         )
-    if duration_s and (missing := 1 - len(gaze) / (duration_s * gaze.rate_hz)) > MUCH:
+    if duration_s and (missing := 1 - len(gaze) / (duration_s * gaze.rate_hz)) > WARNING_SHARE:
         yield (
             f"About {missing:.0%} of the samples expected at {gaze.rate_hz:.4g} Hz are not in the "
             "file. The tracker dropped them, or leaves out lost gaze."
@@ -107,7 +106,7 @@ def _sampling(analysis: Analysis) -> Iterator[str]:
 
 
 def _noise(analysis: Analysis) -> Iterator[str]:
-    if (noise := precision_deg(analysis)) > MOST_NOISE_DEG:
+    if (noise := precision_deg(analysis)) > MAX_NOISE_DEG:
         yield (
             f"Gaze is noisy: within fixations it jumps {noise:.2f}° from one sample to the next. "
             "Noise may be labelled as saccades or pursuit."
@@ -116,7 +115,7 @@ def _noise(analysis: Analysis) -> Iterator[str]:
         yield "Gaze does not move at all within fixations. It may be frozen, rounded or filtered."
     events = analysis.events
     noisy_s = float(events["duration_s"].filter(events["label"] == "noise").sum())
-    if noisy_s > MUCH * (total_s := float(events["duration_s"].sum())):
+    if noisy_s > WARNING_SHARE * (total_s := float(events["duration_s"].sum())):
         yield f"{noisy_s / total_s:.0%} of the time is labelled as noise, not as an eye movement."
 
 
@@ -130,15 +129,15 @@ def _saccades(analysis: Analysis) -> Iterator[str]:
             f"No saccade was found in {lasting(tracked_s)} of gaze. Check the unit and the "
             "screen's geometry."
         )
-    if count < LEAST_SACCADES or found.gaze.unit == "raw":
+    if count < MIN_SACCADES or found.gaze.unit == "raw":
         return
-    fast = int((events["peak_velocity_deg_s"].filter(chosen) > MOST_VELOCITY_DEG_S).sum())
-    if fast > MUCH * count:
+    fast = int((events["peak_velocity_deg_s"].filter(chosen) > MAX_VELOCITY_DEG_S).sum())
+    if fast > WARNING_SHARE * count:
         yield (
-            f"{fast:,} of {count:,} saccades peak above {MOST_VELOCITY_DEG_S:,.0f} °/s, which eyes "
+            f"{fast:,} of {count:,} saccades peak above {MAX_VELOCITY_DEG_S:,.0f} °/s, which eyes "
             "hardly reach. Check the unit and the screen's geometry, and look for tracking errors."
         )
-    if (converged := int(events["fit_converged"].sum())) < LEAST_CONVERGED * count:
+    if (converged := int(events["fit_converged"].sum())) < MIN_CONVERGED * count:
         yield (
             f"{count - converged:,} of {count:,} saccades could not be fitted with a sigmoid, so "
             "the main sequence may not represent them."
@@ -150,5 +149,5 @@ def _faults(gaze: Recording) -> Iterator[str]:
     if "cut_last_line" in repairs or "missing_ends" in repairs:
         yield "The file or one of its blocks ends abruptly, so the recording may be incomplete."
     for kind, words in _FAULTS.items():
-        if (count := repairs.get(kind, 0)) > max(MOST_REPAIRED * len(gaze), 1):
+        if (count := repairs.get(kind, 0)) > max(MAX_REPAIRED * len(gaze), 1):
             yield f"{count:,} samples {words}."

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._base.checks import instance, whole
+from .._base.errors import printable
 from .._data.detection import Detection
-from ..io._table.names import printable
 from ._colours import GREY
 
 if TYPE_CHECKING:

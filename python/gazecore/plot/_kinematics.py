@@ -9,6 +9,7 @@ import numpy as np
 from .._base.checks import instance, whole
 from .._core import GazecoreError
 from .._data.detection import Detection
+from .._data.internal import positions
 from ..measures import _main_sequence
 from ._axes import axes, legend, plain_log, say
 from ._colours import INK, colours_of
@@ -70,7 +71,7 @@ def saccade(found: Detection, index: int | None = None, *, ax: Axes | None = Non
 
     event = saccades.row(index, named=True)
     line = {name: values[index] for name, values in saccade_lines(found).items()}
-    t, x, y = (values[line["first"] : line["last"]] for values in (gaze.t, *gaze._positions()))
+    t, x, y = (values[line["first"] : line["last"]] for values in (gaze.t, *positions(gaze)))
     angle = (x - line["x"]) * line["dx"] + (y - line["y"]) * line["dy"]
     ms = (t - event["onset_s"]) * 1e3
     span = ax.axvspan(0, event["duration_s"] * 1e3, color=_COLOUR, alpha=0.15, linewidth=0)

@@ -24,6 +24,9 @@ def read_picture(path: str | os.PathLike[str]) -> Image:
             picture = ImageOps.exif_transpose(file)
         if picture.mode.startswith("I;16"):  # converting would clip it, not scale it
             picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
+        elif picture.mode in ("I", "F"):  # these state no white, so the brightest pixel is
+            grey = np.nan_to_num(np.asarray(picture, float), posinf=0).clip(0)
+            picture = Image.fromarray((255 * grey / max(grey.max(), 1)).astype(np.uint8))
         if picture.has_transparency_data:
             white = Image.new("RGBA", picture.size, "white")
             picture = Image.alpha_composite(white, picture.convert("RGBA"))

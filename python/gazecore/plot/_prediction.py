@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PERCENT = np.linspace(0, 100, 401)
-_LEAST_DEG = 1e-3  # a logarithmic axis has no place for 0
+_MIN_DEG = 1e-3  # a logarithmic axis has no place for 0
 
 
 def prediction_error(
@@ -64,4 +64,4 @@ def prediction_error(
 
 def _percentiles(errors: Floats) -> Floats:
     ranks = _PERCENT / 100 * (len(errors) - 1)
-    return np.maximum(np.interp(ranks, np.arange(len(errors)), np.sort(errors)), _LEAST_DEG)
+    return np.maximum(np.interp(ranks, np.arange(len(errors)), np.sort(errors)), _MIN_DEG)

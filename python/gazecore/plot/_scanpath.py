@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike, NDArray
 
-_MOST_NUMBERED = 60
+_MAX_NUMBERED = 60
 
 
 def scanpath(
@@ -93,7 +93,7 @@ def _stops(ax: Axes, scene: Scene) -> None:
     from matplotlib.collections import LineCollection
 
     points = np.column_stack([scene.stops["x"], scene.stops["y"]])
-    room = min(1.0, _MOST_NUMBERED / max(len(points), 1))  # marks shrink and fade in a crowd
+    room = min(1.0, _MAX_NUMBERED / max(len(points), 1))  # marks shrink and fade in a crowd
     steps = np.stack([points[:-1], points[1:]], axis=1)[np.diff(scene.stops["block"]) == 0]
     path = LineCollection(list(steps), color=INK, linewidth=0.8, alpha=max(0.7 * room, 0.01))
     ax.add_collection(path, autolim=False)

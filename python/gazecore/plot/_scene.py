@@ -10,6 +10,7 @@ import numpy as np
 from .._base.checks import Columns, Floats
 from .._core import GazecoreError
 from .._data.events import axes_of
+from .._data.extent import screen_box
 from .._data.placement import Placement
 from ._series import ARTEFACTS
 
@@ -37,21 +38,6 @@ class Scene:
     aspect: float  # how long a unit of y is drawn, in units of x
     heat: Floats  # seconds in each cell of the box, blurred; rows run from the least y
     stops: Columns  # number, x, y, dwell_s, block, start and stop of each region, in order
-
-
-def screen_box(gaze: Recording) -> Box | None:
-    """The screen's edges in the recording's own unit, if they are known."""
-    frame, pixels = gaze._frame, gaze.screen and gaze.screen.px
-    if gaze.unit == "norm":
-        (width, height), half = (1.0, 1.0), 0.0
-    elif gaze.unit == "px" and pixels:
-        (width, height), half = pixels, 0.5  # pixel 0 is the middle of the first pixel
-    else:
-        return None
-    left, low = frame.corner[0] - half, frame.corner[1] - half
-    if frame.centered:
-        left, low = -width / 2, -height / 2
-    return left, left + width, low, low + height
 
 
 def why_no_picture(gaze: Recording) -> str | None:
@@ -106,7 +92,7 @@ def scene_of(
     x, y = (values[rows] for values in axes_of(gaze)[unit])
     looking = np.array([name not in _NOT_LOOKING for name in found.names])[found.labels[rows]]
     looking &= ~np.isnan(x)
-    x, y, box, y_up = x[looking], y[looking], screen_box(gaze), gaze._frame.y_up and unit != "deg"
+    x, y, box, y_up = x[looking], y[looking], screen_box(gaze), gaze.y_up and unit != "deg"
     if picture and unit == "deg" and screen and screen.px:
         # A picture is even in pixels, not in degrees.
         width, height = map(round, screen.px)
@@ -118,7 +104,7 @@ def scene_of(
         size = (screen and (screen.cm or screen.px or screen.deg)) or picture or (1, 1)
         aspect = size[1] / size[0]
     box = box or _around(x, y)
-    return Scene(unit, box, y_up, aspect, _heat(x, y, box, aspect) * gaze._period_s, stops)
+    return Scene(unit, box, y_up, aspect, _heat(x, y, box, aspect) * gaze.period_s, stops)
 
 
 def _around(x: Floats, y: Floats) -> Box:

@@ -11,6 +11,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import Columns, Floats
 from .._data.detection import Detection
+from .._data.internal import core_view, positions
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,7 +29,7 @@ def block_shifts(gaze: Recording) -> Floats:
     if not len(start):
         return np.empty(0)
     overlap = gaze.t[stop[:-1] - 1] - gaze.t[start[1:]]
-    moves = np.where(overlap >= 0, overlap + (gaze._period_s or 1.0), 0)
+    moves = np.where(overlap >= 0, overlap + (gaze.period_s or 1.0), 0)
     return np.cumsum(np.insert(moves, 0, 0), dtype=np.float64)
 
 
@@ -74,7 +75,7 @@ def saccade_lines(found: Detection) -> Columns:
 
     The angle of samples `first` to `last` (half-open) is (x - `x`) * `dx` + (y - `y`) * `dy`.
     """
-    events = _core.Events(found.gaze._view(*found.gaze._positions()), found.labels)
+    events = _core.Events(core_view(found.gaze, *positions(found.gaze)), found.labels)
     lines = events.fit_windows(found.names.index("saccade") if "saccade" in found.names else -1)
     length = np.hypot(lines["dx"], lines["dy"])
     length[length == 0] = np.inf

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import Floats, Indices, instance
 from .._data.detection import Detection
+from .._data.internal import block_edges, core_view, positions
 from ._axes import axes, block_rows, legend, say
 from ._colours import BLUE, INK, colours_of
 from ._series import ARTEFACTS, block_shifts
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMNS = 2000  # about as many as a figure has pixels
-_MOST_EVENTS, _SHARES = 1500, 300
+_MAX_EVENTS, _SHARES = 1500, 300
 _RIBBON = 0.06  # of the axes' height
 
 
@@ -35,10 +36,10 @@ def trace(found: Detection, *, block: int | None = None, ax: Axes | None = None)
     ax = axes(ax, (10, 3.6))
     shifts = block_shifts(gaze) * (block is None)
     shifted = bool(shifts.any())
-    t = (gaze.t + np.repeat(shifts, np.diff(gaze._edges)) if shifted else gaze.t)[rows]
-    positions = [values[rows] for values in gaze._positions()]
-    breaks = gaze._edges[1:-1] if block is None else gaze._edges[:0]
-    runs = _core.Events(gaze._view(gaze.x, gaze.y), found.labels).columns()
+    t = (gaze.t + np.repeat(shifts, np.diff(block_edges(gaze))) if shifted else gaze.t)[rows]
+    xy = [values[rows] for values in positions(gaze)]
+    breaks = block_edges(gaze)[1:-1] if block is None else block_edges(gaze)[:0]
+    runs = _core.Events(core_view(gaze, gaze.x, gaze.y), found.labels).columns()
     kept = (runs["start"] >= rows.start) & (runs["start"] < rows.stop)
     onset, offset = ((runs[name] + shifts[runs["block"]])[kept] for name in ("onset_s", "offset_s"))
     codes, colours = runs["label"][kept], colours_of(found.names)
@@ -61,11 +62,11 @@ def trace(found: Detection, *, block: int | None = None, ax: Axes | None = None)
         left, right = sorted(ax.get_xlim())
         first = max(int(np.searchsorted(t, left)) - 1, 0)
         last = min(int(np.searchsorted(t, right)) + 1, len(t))
-        for line, values in zip(lines, positions, strict=True):
+        for line, values in zip(lines, xy, strict=True):
             line.set_data(*_outline(t, values, first, last, breaks))
             line.set(marker="." if last - first <= 150 else "", markersize=4)
         seen = (offset > left) & (onset < right)
-        few = np.count_nonzero(seen) <= _MOST_EVENTS
+        few = np.count_nonzero(seen) <= _MAX_EVENTS
         edges, below = np.linspace(left, right, _SHARES + 1), np.zeros(_SHARES)
         for code, (shade, ribbon) in bands.items():
             own = onset[seen & (codes == code)], offset[seen & (codes == code)]
@@ -77,18 +78,18 @@ def trace(found: Detection, *, block: int | None = None, ax: Axes | None = None)
                 ribbon.set_verts(list(_boxes(edges[:-1], edges[1:], below, above)))
                 below = above
 
-    tracked = ~np.isnan(positions[0])
+    tracked = ~np.isnan(xy[0])
     sound = tracked & np.array([name not in ARTEFACTS for name in found.names])[found.labels[rows]]
     if tracked.any():
         sound = sound if sound.any() else tracked
-        low = min(values.min(where=sound, initial=np.inf) for values in positions)
-        high = max(values.max(where=sound, initial=-np.inf) for values in positions)
+        low = min(values.min(where=sound, initial=np.inf) for values in xy)
+        high = max(values.max(where=sound, initial=-np.inf) for values in xy)
         span = high - low or 1.0
         ax.set_ylim(low - 0.12 * span, high + 0.05 * span)
     else:
         say(ax, "No gaze")
     if len(t):
-        ax.set_xlim(t[0], t[-1] + (gaze._period_s or 1.0))
+        ax.set_xlim(t[0], t[-1] + (gaze.period_s or 1.0))
         draw(ax)
         ax.callbacks.connect("xlim_changed", draw)
     ax.set_xlabel("Time (s), blocks end to end" if shifted else "Time (s)")

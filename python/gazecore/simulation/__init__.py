@@ -39,3 +39,6 @@ __all__ = [
     "estimate",
     "published",
 ]
+for _name in __all__:  # for `help` and pickles
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -9,9 +9,10 @@ import numpy as np
 
 from .._base.checks import Floats, instance
 from .._core import GazecoreError
+from .._data.extent import raw_scale
+from .._data.internal import block_edges, with_positions
 from .._data.recording import Recording
 from .._detect.methods import detect
-from .._training.boosting import raw_scale
 from ._fields import Draw, rounded
 from ._settings import Noise, Settings, Tracker
 from ._simulate import simulate
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
     from numpy.typing import NDArray
 
-_LEAST_SECONDS, _LEAST_EVENTS = 2.0, 8
+_MIN_SECONDS, _MIN_EVENTS = 2.0, 8
 
 
 def estimate(gaze: Recording) -> Settings:
@@ -31,10 +32,10 @@ def estimate(gaze: Recording) -> Settings:
     """
     if instance("gaze", gaze, Recording).unit == "raw":
         gaze = _scaled(gaze, raw_scale([gaze]), "deg")
-    seconds = np.count_nonzero(~np.isnan(gaze.x)) * gaze._period_s
-    if seconds < _LEAST_SECONDS:
+    seconds = np.count_nonzero(~np.isnan(gaze.x)) * gaze.period_s
+    if seconds < _MIN_SECONDS:
         raise GazecoreError(
-            f"the recording has {seconds:.2g} s of gaze; an estimate needs {_LEAST_SECONDS:g} s"
+            f"the recording has {seconds:.2g} s of gaze; an estimate needs {_MIN_SECONDS:g} s"
         )
     found = detect(gaze)
     events = {name: found.events.filter(label=name) for name in found.names}
@@ -52,7 +53,7 @@ def estimate(gaze: Recording) -> Settings:
     base = Settings()
     tracker = _tracker(gaze, calm)
     # Slow trackers blur a saccade's duration, and hide its oscillation.
-    resolved = gaze.rate_hz >= 180 and saccades.height >= _LEAST_EVENTS
+    resolved = gaze.rate_hz >= 180 and saccades.height >= _MIN_EVENTS
     usual = 0.019 * saccades["amplitude_deg"] ** 0.17 + 0.002 * saccades["amplitude_deg"]
     vigor = _range(usual / saccades["duration_s"], base.saccade.vigor, (0.3, 3))
     return replace(
@@ -88,7 +89,7 @@ def estimate(gaze: Recording) -> Settings:
     )
 
 
-def lookalikes(
+def simulations_like(
     gaze: Recording, seed: int, method: str
 ) -> tuple[list[Recording], list[NDArray[np.str_]]]:
     """Labelled simulations about the estimate, in the recording's unit if that is "raw"."""
@@ -116,19 +117,18 @@ def lookalikes(
     if gaze.unit == "raw":
         size = 1 / raw_scale([gaze])
         recordings = [_scaled(simulated, size, "raw") for simulated in recordings]
-        if gaze._frame.y_up:  # a model takes raw gaze as it is
-            recordings = [simulated._replace(y=-simulated.y) for simulated in recordings]
+        if gaze.y_up:  # a model takes raw gaze as it is
+            recordings = [with_positions(one, one.x, -one.y, "raw") for one in recordings]
     return recordings, labels
 
 
 def _scaled(gaze: Recording, factor: float, unit: Literal["deg", "raw"]) -> Recording:
-    frame = replace(gaze._frame, unit=unit)
-    return gaze._replace(x=gaze.x * factor, y=gaze.y * factor, frame=frame, distance=None)
+    return with_positions(gaze, gaze.x * factor, gaze.y * factor, unit)
 
 
 def _range(values: pl.Series, default: Draw, limits: tuple[float, float]) -> Draw:
     """From the 5th to the 95th percentile."""
-    if len(known := values.drop_nulls().drop_nans()) < _LEAST_EVENTS:
+    if len(known := values.drop_nulls().drop_nans()) < _MIN_EVENTS:
         return default
     low, high = np.clip(np.percentile(known.to_numpy(), [5, 95]), *limits)
     return Draw(rounded(low), rounded(high), default.distribution)
@@ -136,7 +136,7 @@ def _range(values: pl.Series, default: Draw, limits: tuple[float, float]) -> Dra
 
 def _tracker(gaze: Recording, calm: NDArray[np.bool_]) -> Tracker:
     inside = np.ones(len(gaze), bool)
-    inside[gaze._edges[:-1]] = False
+    inside[block_edges(gaze)[:-1]] = False
     steps = np.diff(gaze.t)[inside[1:]]
     short, long = np.percentile(steps, [5, 95])
     # A draw's mean period must be the recording's, however lopsided its steps are.

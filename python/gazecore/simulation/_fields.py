@@ -5,19 +5,13 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
-from .._base.checks import instance, one_of
+from .._base.checks import instance, one_of, within
+from .._base.schema import Kind, Schema, setting
 from .._core import GazecoreError
 
 T = TypeVar("T")
-
-
-def number(name: str, value: object, least: float, most: float) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most:
-        return float(value)
-    raise GazecoreError(f"{name} must be a number from {least:g} to {most:g}, got {value!r}")
 
 
 @dataclass(frozen=True)
@@ -34,8 +28,8 @@ class Draw:
     sd: float = 0.0
 
     def __post_init__(self) -> None:
-        low = number("low", self.low, -1e9, 1e9)
-        high, sd = number("high", self.high, low, 1e9), number("sd", self.sd, 0, 1e9)
+        low = within("low", self.low, -1e9, 1e9)
+        high, sd = within("high", self.high, low, 1e9), within("sd", self.sd, 0, 1e9)
         if one_of("distribution", self.distribution, ("uniform", "normal", "log")) == "normal":
             sd = sd or (high - low) / 6
         elif sd:
@@ -47,54 +41,36 @@ class Draw:
 
 
 def limited(default: T, least: float = 0, most: float = 1e4) -> T:
-    """A field that holds a number or a draw within limits."""
-    return dataclasses.field(default=default, metadata={"limits": (least, most)})
+    """A setting that holds a number or a draw, as its default does, within limits."""
+
+    def check(name: str, value: object) -> float | Draw:
+        if not isinstance(default, Draw):
+            return within(name, value, least, most)
+        draw = _as_draw(name, value)
+        for end in (draw.low, draw.high):
+            within(name, end, least, most)
+        return draw
+
+    return cast(T, setting(default, Kind(check)))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Group:
-    """Settings that check themselves. Each field must be of the kind that its default is."""
+def like(default: T) -> T:
+    """A setting of its default's type: a flag, a group of settings, or else a tuple."""
+    kind = tuple if default is None else type(default)
 
-    def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            value, name = getattr(self, field.name), field.name
-            if isinstance(field.default, Draw):
-                value = _as_draw(name, value)
-                for end in (value.low, value.high):
-                    number(name, end, *field.metadata["limits"])
-            elif isinstance(field.default, float):
-                value = number(name, value, *field.metadata["limits"])
-            elif isinstance(field.default, bool | Group):
-                instance(name, value, type(field.default))
-            elif value is not None or field.default is not None:
-                value = instance(name, tuple(value) if isinstance(value, list) else value, tuple)
-            object.__setattr__(self, name, value)
+    def check(name: str, value: object) -> object:
+        return instance(name, tuple(value) if isinstance(value, list) else value, kind)
 
-    def _updated(self, table: Mapping[str, Any]) -> Self:
-        """A copy with the values of a TOML table."""
-        names, changes = [field.name for field in dataclasses.fields(self)], {}
-        for name, value in table.items():
-            if name not in names:
-                raise GazecoreError(f"there is no setting {name!r}; there are {', '.join(names)}")
-            if isinstance(group := getattr(self, name), Group) and isinstance(value, Mapping):
-                try:
-                    value = group._updated(value)
-                except GazecoreError as error:
-                    raise GazecoreError(f"in [{name}], {error}") from None
-            changes[name] = value
-        return dataclasses.replace(self, **changes)
+    return cast(T, setting(default, Kind(check)))
 
-    def _toml_lines(self) -> list[str]:
-        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        lines = [
-            f"{name} = {_spell(value)}"
-            for name, value in values.items()
-            if value is not None and not isinstance(value, Group)
-        ]
-        for name, value in values.items():
-            if isinstance(value, Group):
-                lines += ["", f"[{name}]", *value._toml_lines()]
-        return lines
+
+def toml_lines(settings: Schema) -> list[str]:
+    values = {name: value for name, value in vars(settings).items() if value is not None}
+    lines = [f"{name} = {_spell(v)}" for name, v in values.items() if not isinstance(v, Schema)]
+    for name, value in values.items():
+        if isinstance(value, Schema):
+            lines += ["", f"[{name}]", *toml_lines(value)]
+    return lines
 
 
 def _as_draw(name: str, value: Any) -> Draw:

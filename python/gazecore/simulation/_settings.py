@@ -6,25 +6,28 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
-from .._base.checks import one_of, whole
+from .._base.checks import one_of, whole, within
+from .._base.errors import error_context
+from .._base.files import read_text
+from .._base.schema import Schema, parse_toml, updated
 from .._core import GazecoreError
-from ._fields import Draw, Group, limited, number
+from ._fields import Draw, like, limited, toml_lines
 
 MOVEMENTS = ("fixation", "saccade", "pursuit")
 FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sequence(Group):
+class Sequence(Schema):
     """The movements in the given `order`; or so many fixations, saccades and pursuits as `counts`
     says, shuffled; or else drawn by `weights`. The constraints bind the last two."""
 
-    order: tuple[Literal["fixation", "saccade", "pursuit"], ...] = ()
-    counts: tuple[int, int, int] | None = None
-    weights: tuple[float, float, float] = (0.85, 1.0, 0.15)
-    saccade_after_fixation: bool = True
-    saccade_before_pursuit: bool = True
-    rest_after_saccade: bool = True
+    order: tuple[Literal["fixation", "saccade", "pursuit"], ...] = like(())
+    counts: tuple[int, int, int] | None = like(None)
+    weights: tuple[float, float, float] = like((0.85, 1.0, 0.15))
+    saccade_after_fixation: bool = like(True)
+    saccade_before_pursuit: bool = like(True)
+    rest_after_saccade: bool = like(True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -36,13 +39,13 @@ class Sequence(Group):
             if values is not None and len(values) != len(MOVEMENTS):
                 raise GazecoreError(f"{name} must be three numbers, for {', '.join(MOVEMENTS)}")
         counts = self.counts and tuple(whole("each count", n, 0, 10**7) for n in self.counts)
-        weights = tuple(number("each weight", weight, 0, 1e9) for weight in self.weights)
+        weights = tuple(within("each weight", weight, 0, 1e9) for weight in self.weights)
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "weights", weights)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fixations(Group):
+class Fixations(Schema):
     """The speed at each moment is `jitter_deg_s`, and its heading walks at random."""
 
     duration_s: Draw = limited(Draw(0.12, 0.7, "log"))
@@ -50,11 +53,11 @@ class Fixations(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Saccades(Group):
+class Saccades(Schema):
     """Gamma-shaped speed. On the `main_sequence`, an amplitude is drawn and lasts its usual time
     over `vigor`. Off it, as in the paper, a duration is drawn and limits the peak velocity."""
 
-    main_sequence: bool = True
+    main_sequence: bool = like(True)
     amplitude_deg: Draw = limited(Draw(1, 16, "log"), 0.01, 180)
     vigor: Draw = limited(Draw(0.8, 1.2), 0.05, 20)
     duration_s: Draw = limited(Draw(0.02, 0.08), 0.001, 10)
@@ -64,16 +67,14 @@ class Saccades(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pursuits(Group):
+class Pursuits(Schema):
     """A sigmoid onset, then one of `profiles`: a drawn velocity, or a line between two."""
 
     duration_s: Draw = limited(Draw(0.3, 1.2, "log"))
     onset_s: Draw = limited(Draw(0.01, 0.12))
     velocity_deg_s: Draw = limited(Draw(3, 25, "log"))
-    profiles: tuple[Literal["constant", "rising", "falling"], ...] = (
-        "constant",
-        "rising",
-        "falling",
+    profiles: tuple[Literal["constant", "rising", "falling"], ...] = like(
+        ("constant", "rising", "falling")
     )
     jitter_deg_s: Draw = limited(Draw(0, 2))
     turn_deg_s: Draw = limited(Draw(0, 40))
@@ -85,7 +86,7 @@ class Pursuits(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Microsaccades(Group):
+class Microsaccades(Schema):
     """Small saccades within fixations."""
 
     rate_hz: float = limited(0.5, 0, 100)
@@ -93,7 +94,7 @@ class Microsaccades(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CatchUps(Group):
+class CatchUps(Schema):
     """Saccades within pursuit, in about its direction."""
 
     rate_hz: float = limited(1.5, 0, 100)
@@ -101,7 +102,7 @@ class CatchUps(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Oscillations(Group):
+class Oscillations(Schema):
     """After a saccade, a damped swing back of at most a quarter of its amplitude."""
 
     probability: float = limited(0.6, 0, 1)
@@ -111,7 +112,7 @@ class Oscillations(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Blinks(Group):
+class Blinks(Schema):
     """Loss, with gaze diving by `edge_deg` before it and coming back after."""
 
     rate_hz: float = limited(0.15, 0, 100)
@@ -121,7 +122,7 @@ class Blinks(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Noise(Group):
+class Noise(Schema):
     """The paper's noise: a `fraction` of the samples, at `place` in the recording, thrown off."""
 
     fraction: float = limited(0.0, 0, 1)
@@ -130,7 +131,7 @@ class Noise(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tracker(Group):
+class Tracker(Schema):
     """Sampling, and noise whose power falls as 1 / f ** `color`. The rate is drawn per sample."""
 
     rate_hz: Draw = limited(Draw(500, 500), 1, 1e5)
@@ -142,45 +143,35 @@ class Tracker(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Group):
+class Settings(Schema):
     """Everything that `simulate` draws from. The defaults are free viewing on a good tracker."""
 
     field_deg: float = limited(15.0, 0.1)
-    sequence: Sequence = Sequence()
-    fixation: Fixations = Fixations()
-    saccade: Saccades = Saccades()
-    pursuit: Pursuits = Pursuits()
-    microsaccades: Microsaccades = Microsaccades()
-    catch_ups: CatchUps = CatchUps()
-    pso: Oscillations = Oscillations()
-    blinks: Blinks = Blinks()
-    noise: Noise = Noise()
-    tracker: Tracker = Tracker()
+    sequence: Sequence = like(Sequence())
+    fixation: Fixations = like(Fixations())
+    saccade: Saccades = like(Saccades())
+    pursuit: Pursuits = like(Pursuits())
+    microsaccades: Microsaccades = like(Microsaccades())
+    catch_ups: CatchUps = like(CatchUps())
+    pso: Oscillations = like(Oscillations())
+    blinks: Blinks = like(Blinks())
+    noise: Noise = like(Noise())
+    tracker: Tracker = like(Tracker())
 
     def to_toml(self) -> str:
         """Every setting."""
-        return "\n".join([f"format = {FORMAT}", *self._toml_lines(), ""])
+        return "\n".join([f"format = {FORMAT}", *toml_lines(self), ""])
 
     @classmethod
     def from_toml(cls, text: str) -> Settings:
         """What the text leaves out keeps its default."""
-        import tomllib
-
-        try:
-            table = tomllib.loads(text)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise GazecoreError(f"the settings are not valid TOML: {error}") from None
-        if (version := whole("format", table.pop("format", FORMAT), 1, 10**6)) > FORMAT:
-            raise GazecoreError(f"the settings have format {version!r}; upgrade gazecore")
-        return cls()._updated(table)
+        return updated(cls(), parse_toml(text, FORMAT))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Settings:
         """Read a TOML file."""
-        from .._base.files import read_text
-        from ..io._dispatch import blaming
 
-        with blaming(path):
+        with error_context(path):
             return cls.from_toml(read_text(path))
 
 

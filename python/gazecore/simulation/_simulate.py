@@ -12,11 +12,11 @@ from .. import _core
 from .._base.checks import instance, positive, seed_of
 from .._data.detection import NAMES
 from .._data.recording import Recording
+from ._fields import Draw
+from ._settings import Settings
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-    from . import Settings
 
 
 def simulate(
@@ -35,8 +35,6 @@ def simulate(
     >>> len(gaze), gaze.rate_hz, "saccade" in labels
     (500, 250.0, True)
     """
-    from . import Draw, Settings
-
     settings = Settings() if settings is None else instance("settings", settings, Settings)
     if rate_hz is not None:
         rate = Draw(positive("rate_hz", rate_hz), rate_hz)

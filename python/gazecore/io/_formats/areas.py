@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ..._base.errors import error_context
 from ..._base.files import read_bytes
 from ..._base.text import exact_text
 from ..._core import GazecoreError
 from ..._data.area import Area, corners_of
-from .._dispatch import blaming
+from .._options import MISSING
 from .._table.names import parse
 from .._table.numbers import decimal_mark, plain
-from .._table.sniff import split
+from .._table.sniff import delimiter_of, split
 
 _NUMBERS = ("x", "y", "width", "height")
 _ROLES = {
@@ -25,7 +26,6 @@ _ROLES = {
     **{"left": "x", "top": "y", "w": "width", "h": "height"},
     **{role: role for role in _NUMBERS},
 }
-_EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,11 @@ class _Header:
     width: int
     columns: dict[str, int]  # of each role
     unit: str | None
+    is_from_top: bool  # y is named "top"
 
 
 def read_areas(path: str | os.PathLike[str]) -> list[Area]:
-    with blaming(path):
+    with error_context(path):
         lines = exact_text(read_bytes(path)).split("\n")
         header = _header(lines)
         rows = dict(_rows(lines, header))
@@ -54,7 +55,9 @@ def read_areas(path: str | os.PathLike[str]) -> list[Area]:
                 corners = corners_of(name, _shape(name, [numbers[k] for k in own]))
             except GazecoreError as error:
                 raise GazecoreError(f"line {own[0]}: {error}") from None
-            areas[name, trial] = Area(name, corners, trial or None, header.unit)
+            areas[name, trial] = Area(
+                name, corners, trial or None, header.unit, header.is_from_top and len(own) == 1
+            )
         return list(areas.values())
 
 
@@ -64,7 +67,7 @@ def _identity(row: dict[str, str]) -> tuple[str, str]:
 
 def _header(lines: list[str]) -> _Header:
     for number, line in enumerate(lines[:100], 1):
-        delimiter = max(",;\t|", key=line.count)
+        delimiter = delimiter_of(line)
         cells = split(line, delimiter)
         names = [parse(cell) for cell in cells]
         roles = [_ROLES.get(name.stem) for name in names]
@@ -78,7 +81,14 @@ def _header(lines: list[str]) -> _Header:
         }
         if len(units) > 1:
             raise GazecoreError(f"line {number} mixes the units {' and '.join(sorted(units))}")
-        return _Header(number, delimiter, len(cells), columns, next(iter(units), None))
+        return _Header(
+            number,
+            delimiter,
+            len(cells),
+            columns,
+            next(iter(units), None),
+            names[columns["y"]].stem == "top",
+        )
     raise GazecoreError(
         "is no table of areas: it needs a header with name, x and y, and for rectangles also "
         "width and height, between commas, semicolons or tabs"
@@ -127,7 +137,7 @@ def _numbers(rows: dict[int, dict[str, str]], delimiter: str) -> dict[int, list[
     lines = list(rows)
     for k, (text, value) in enumerate(zip(texts, values, strict=True)):
         line, role = lines[k // 4], _NUMBERS[k % 4]
-        if value is None and (role in ("x", "y") or text.lower() not in _EMPTY):
+        if value is None and (role in ("x", "y") or text.lower() not in MISSING):
             raise GazecoreError(f"line {line}: {role} must be a number, got {text!r}")
     return {line: values[4 * k : 4 * k + 4] for k, line in enumerate(lines)}
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..._base.text import HEAD_LINES, Text
+from ..._base.text import HEAD_LINES
 from ..._core import GazecoreError
 from ..._data.recording import Recording
 from ..._data.screen import Screen
@@ -12,16 +12,15 @@ from .._table.columns import plain_plan
 from .._table.delimited import TextTable
 from .._table.execute import execute
 from .._table.sniff import stated
+from .registry import File
 
 _ATTRIBUTE = re.compile(r"""\s*@attribute\s+(?:'([^']*)'|"([^"]*)"|(\S+))""", re.IGNORECASE)
 _METADATA = re.compile(r"\s*%\s*@metadata\s+(\w+)\s+(\d{1,9}(?:[.,]\d+)?)\s*$", re.IGNORECASE)
 
 
-def is_arff(lines: list[str]) -> bool:
-    return any(_ATTRIBUTE.match(line) for line in lines)
-
-
-def read_arff(text: Text, options: Options) -> Recording:
+def read(file: File, options: Options) -> Recording | None:
+    if not any(map(_ATTRIBUTE.match, (text := file.text).shapes)):
+        return None
     lines = text.lines
     data = next((k for k, line in enumerate(lines) if line.strip().lower() == "@data"), None)
     if data is None:

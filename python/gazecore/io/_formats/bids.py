@@ -10,6 +10,7 @@ import polars as pl
 from ..._base.source import opened
 from ..._base.text import Text
 from ..._core import GazecoreError
+from ..._data.internal import annotated, frame_of, messages_of, tracker_events_of
 from ..._data.recording import Recording
 from ..._data.screen import GAZE_UNITS
 from .._assemble import SINGLE, Facts, Samples, assemble
@@ -20,9 +21,10 @@ from .._table.names import listed, parse
 from .._table.plan import Header, Kind, Plan, Request, Track, extra
 from .._table.sniff import sniff, stated
 from . import bids_sidecars
+from .registry import File
 
 
-def sidecar_of(path: Path) -> dict[str, Any] | None:
+def _sidecar_of(path: Path) -> dict[str, Any] | None:
     """The metadata of a physio file, whose content alone does not show what it is."""
     suffix = bids_sidecars.parts(path)[1]
     if suffix == "physioevents":
@@ -33,7 +35,10 @@ def sidecar_of(path: Path) -> dict[str, Any] | None:
     return sidecar if "Columns" in sidecar else None
 
 
-def read_bids(path: Path, text: Text, sidecar: dict[str, Any], options: Options) -> Recording:
+def read(file: File, options: Options) -> Recording | None:
+    path, text = file.path, file.text
+    if (sidecar := _sidecar_of(path)) is None:
+        return None
     own = _eye(sidecar)
     if options.eye in (None, own) or own == SINGLE:
         return _read_one(path, text, sidecar, options)
@@ -42,7 +47,8 @@ def read_bids(path: Path, text: Text, sidecar: dict[str, Any], options: Options)
         other = _read_one(
             other_path, Text(source, options.encoding), other_sidecar, replace(options, eye=None)
         )
-    other._metadata |= {"eyes": list(SIDES), "other_eye_file": other_path.name}
+    both = {"eyes": list(SIDES), "other_eye_file": other_path.name}
+    other = annotated(other, metadata=other.metadata | both)
     if options.eye != "both":
         return other
     return _joined(_read_one(path, text, sidecar, replace(options, eye=None)), other, options)
@@ -55,7 +61,7 @@ def _eye(sidecar: dict[str, Any]) -> str:
 
 def _other_eye(path: Path, own: str) -> tuple[Path, dict[str, Any]]:
     for sibling in bids_sidecars.same_run(path):
-        sidecar = sidecar_of(sibling)
+        sidecar = _sidecar_of(sibling)
         if sidecar and _eye(sidecar) not in (own, SINGLE):
             return sibling, sidecar
     raise GazecoreError(
@@ -68,16 +74,16 @@ def _joined(ours: Recording, other: Recording, options: Options) -> Recording:
         raise GazecoreError(
             "the two eyes' files differ in their stamps or units; read one eye= (--eye) at a time"
         )
-    frame = ours._frame
+    frame = frame_of(ours)
     facts = Facts("bids", frame.unit, frame.screen, frame.y_up, frame.centered)
-    facts.notes, facts.messages = [*ours.notes, *other.notes], ours._messages
+    facts.notes, facts.messages = [*ours.notes, *other.notes], messages_of(ours)
     facts.repairs.update(ours.repairs)
     facts.metadata = other.metadata | {"eye": "both"}
-    events = [gaze._tracker_events for gaze in (ours, other) if gaze._tracker_events]
+    events = [tracker_events_of(gaze) for gaze in (ours, other) if tracker_events_of(gaze)]
     facts.events = {name: np.concatenate([e[name] for e in events]) for e in events for name in e}
     eyes = [
         Samples(gaze.x.copy(), gaze.y.copy(), None if gaze.pupil is None else gaze.pupil.copy())
-        for gaze in (ours, other)
+        for gaze in ((ours, other) if ours.metadata["eye"] == "left" else (other, ours))
     ]
     return assemble(ours.t, eyes, None, facts, options)
 
@@ -143,10 +149,9 @@ def _read_one(path: Path, text: Text, sidecar: dict[str, Any], options: Options)
         )
     gaze = execute(table, plan, options)
     try:
-        _attach_events(path, gaze, _eye(sidecar), options)
+        return _with_events(path, gaze, _eye(sidecar), options)
     except (GazecoreError, OSError) as error:
-        gaze._notes += (f"The physioevents file is left out: {error}",)
-    return gaze
+        return annotated(gaze, notes=[f"The physioevents file is left out: {error}"])
 
 
 def _check_order(table: TextTable, facts: Facts) -> None:
@@ -167,11 +172,11 @@ def _check_order(table: TextTable, facts: Facts) -> None:
         )
 
 
-def _attach_events(path: Path, gaze: Recording, eye: str, options: Options) -> None:
+def _with_events(path: Path, gaze: Recording, eye: str, options: Options) -> Recording:
     beside = bids_sidecars.events_beside(path)
     sidecar = bids_sidecars.inherited(beside, "physioevents")
     if beside == path or not beside.exists() or "Columns" not in sidecar:
-        return
+        return gaze
     unit = gaze.metadata["time_unit"]
     if unit is None or not (sidecar.get("OnsetSource") or sidecar.get("ForeignIndexColumn")):
         raise GazecoreError("its onsets are not on the samples' clock")
@@ -192,10 +197,11 @@ def _attach_events(path: Path, gaze: Recording, eye: str, options: Options) -> N
         ),
         pl.col(pl.String).replace(["", "n/a"], None),
     )
+    messages = tracker_events = None
     if "message" in columns:
         said = rows.drop_nulls("message")
         times = said["onset"].to_numpy()
-        gaze._messages = {
+        messages = {
             "time_s": times,
             "offset_s": np.zeros(len(times)),
             "sample": np.searchsorted(gaze.t, times),
@@ -203,10 +209,11 @@ def _attach_events(path: Path, gaze: Recording, eye: str, options: Options) -> N
         }
     if "trialtype" in columns and "duration" in columns:
         events = rows.drop_nulls("trialtype")
-        gaze._tracker_events = {
+        tracker_events = {
             "label": events["trialtype"].to_numpy(),
             "eye": np.full(events.height, None if eye == SINGLE else eye, object),
             "onset_s": events["onset"].to_numpy(),
             "offset_s": (events["onset"] + events["duration"]).to_numpy(),
             "duration_s": events["duration"].to_numpy(),
         }
+    return annotated(gaze, messages=messages, tracker_events=tracker_events)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..._base.writing import Writer, as_json, defused
+from ..._base.tables import escape_formulas
+from ..._base.writing import Writer, as_json
 from ..._core import GazecoreError, version
 from ..._data.recording import Recording
 from . import bids_sidecars
@@ -42,7 +43,7 @@ def bids_writers(
     )
     first = ["onset", "duration", "trial_type"]
     text = pl.col(pl.String).str.replace_all(r"[\t\r\n]", " ").replace("", None)
-    table = defused(table.select(*first, pl.exclude(first)).with_columns(text))
+    table = escape_formulas(table.select(*first, pl.exclude(first)).with_columns(text))
 
     sidecar = path.with_suffix(".json")
     # The data set's own sidecar may hold the screen's geometry, which must survive.

@@ -10,11 +10,13 @@ from ... import _core
 from ..._base.checks import Columns
 from ..._base.text import Text
 from ..._core import GazecoreError
+from ..._data.internal import Trials
 from ..._data.recording import Recording
 from ..._data.screen import GazeUnit, Screen
-from .._assemble import SINGLE, Facts, Samples, Trials, assemble, choose_eyes
+from .._assemble import SINGLE, Facts, Samples, assemble, choose_eyes
 from .._options import MISSING, SIDES, Options, split_marks
 from .._table.names import candidates
+from .registry import File
 
 # In the order of the core's enumerations.
 _UNITS: tuple[GazeUnit, ...] = ("px", "href", "raw")
@@ -32,7 +34,7 @@ _COORDS = re.compile(
 )
 
 
-def is_asc(lines: list[str], options: Options) -> bool:
+def _is_asc(lines: list[str], options: Options) -> bool:
     """By its keywords or, for samples alone, by rows that end in flags and have no header."""
     if any(_KEYWORD.match(line) for line in lines):
         return True
@@ -42,7 +44,9 @@ def is_asc(lines: list[str], options: Options) -> bool:
     return not any(candidates(re.split(r"[\t,;]| +", line[:2000]), "x") for line in lines[:first])
 
 
-def read_asc(text: Text, options: Options) -> Recording:
+def read(file: File, options: Options) -> Recording | None:
+    if not _is_asc((text := file.text).shapes, options):
+        return None
     for name in ("time", "x", "y", "block", "distance", "pupil"):
         if (given := getattr(options, name)) is not None and given is not False:
             raise GazecoreError(

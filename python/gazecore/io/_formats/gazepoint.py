@@ -8,11 +8,11 @@ from .._options import SIDES, Options
 from .._table.plan import Header, Plan, Table, Track, column, is_off
 
 
-def is_gazepoint(header: Header) -> bool:
+def recognises(header: Header) -> bool:
     return header.pair("bpog@", "fpog@", "lpog@", "rpog@") is not None
 
 
-def gazepoint_plan(table: Table, options: Options) -> Plan:
+def plan(table: Table, options: Options) -> Plan:
     header, facts = Header(table.names), Facts("gazepoint", unit="norm")
     if (fixation := header.find("fpogid")) is not None:
         ids = table.cells(fixation)

@@ -1,4 +1,4 @@
-"""Pupil Labs: exports of Core, Neon and Invisible."""
+"""Pupil Labs: exports of Core."""
 
 import polars as pl
 
@@ -7,27 +7,27 @@ from ..._data.screen import Screen
 from .._assemble import SINGLE, Facts
 from .._options import SIDES, Options
 from .._table.names import candidates
-from .._table.plan import Aside, Header, Plan, Table, Track, column, extra, is_off, text, word
+from .._table.plan import ExtraQuery, Header, Plan, Table, Track, column, extra, text
 from .._table.slope import fitted_line, line_sums
 
 # Below this, Pupil's own software does not pair the eyes.
 MIN_CONFIDENCE = 0.6
 _EYE_IDS = {"right": 0, "left": 1}
-_FIXATIONS = (
+FIXATIONS_ADVICE = (
     "holds fixations, not gaze samples; read {0}, and give this file to read_fixations "
     "(--fixations)"
 )
 
 
-def is_core(header: Header) -> bool:
+def recognises(header: Header) -> bool:
     on_surface = header.has("onsurf") and header.has("xnorm", "normposx")
     return on_surface or (header.has("normposx") and header.has("confidence", "starttimestamp"))
 
 
-def core_plan(table: Table, options: Options) -> Plan:
+def plan(table: Table, options: Options) -> Plan:
     header, facts = Header(table.names), Facts("pupil-core", unit="norm", y_up=True)
     if header.has("starttimestamp"):
-        raise GazecoreError(_FIXATIONS.format("gaze_positions.csv"))
+        raise GazecoreError(FIXATIONS_ADVICE.format("gaze_positions.csv"))
     if header.has("eyeid", "pupiltimestamp", "ellipsecenterx"):
         raise GazecoreError(
             "holds the pupil's place in the eye cameras, not gaze; read gaze_positions.csv"
@@ -38,7 +38,7 @@ def core_plan(table: Table, options: Options) -> Plan:
     time = header.find("gazetimestamp", "timestamp")
     plan = Plan(facts, {SINGLE: track}, time, "s", blocks=candidates(table.names, "block"))
     least = MIN_CONFIDENCE if options.min_confidence is None else options.min_confidence
-    confidence = extra(header.find("confidence"))
+    confidence = track.confidence = extra(header.find("confidence"))
     lost = track.lost = None if confidence is None else confidence < least
     if confidence is not None:
         facts.metadata["min_confidence"] = least
@@ -56,7 +56,7 @@ def core_plan(table: Table, options: Options) -> Plan:
         track.x, track.y, facts.unit, facts.y_up = angles.x, angles.y, "deg", False
     elif angles is not None:
         inside = track.x.is_between(0, 1) & track.y.is_between(0, 1)
-        plan.asides.append(
+        plan.extra_queries.append(
             _field_of_view(track, angles, inside if lost is None else inside & ~lost, facts)
         )
     return plan
@@ -90,7 +90,7 @@ def _take_one_eye(table: Table, plan: Plan, eye: str, has: dict[str, pl.Expr], b
     facts.notes.append(f"Gaze is the direction of the {eye} eye, in degrees.")
 
 
-def _field_of_view(track: Track, angles: Track, where: pl.Expr, facts: Facts) -> Aside:
+def _field_of_view(track: Track, angles: Track, where: pl.Expr, facts: Facts) -> ExtraQuery:
     """The file does not name its camera, but each row has both an image point and a direction."""
 
     def use(sums: pl.DataFrame) -> None:
@@ -103,40 +103,4 @@ def _field_of_view(track: Track, angles: Track, where: pl.Expr, facts: Facts) ->
             )
 
     sums = [*line_sums("x", track.x, angles.x, where), *line_sums("y", track.y, angles.y, where)]
-    return Aside(sums, use)
-
-
-def is_neon(header: Header) -> bool:
-    return header.has("(start)?timestampns") and header.has(
-        "gazexpx|azimuthdeg|gazepositiononsurfacexnormalized|(fixation|blink|saccade)id"
-    )
-
-
-def neon_plan(table: Table, options: Options) -> Plan:
-    header, facts = Header(table.names), Facts("pupil-neon")
-    if header.has("starttimestampns"):
-        if header.has("fixationid"):
-            raise GazecoreError(_FIXATIONS.format("gaze.csv"))
-        raise GazecoreError("holds events, not gaze samples; read gaze.csv")
-    angles, pixels = header.each("azimuthdeg", "elevationdeg"), header.pair("gaze@px")
-    pairs = {side: header.pair(f"gazemono{side}@px") for side in SIDES} if options.eye else {}
-    # Pixels need a camera's geometry, so they are read only for a user who brings one.
-    wants_pixels = options.unit == "px" or (options.unit is None and options.screen is not None)
-    facts.unit = "px"
-    if surface := header.pair("gazepositiononsurface@normalized"):
-        pairs, facts.unit = {SINGLE: surface}, "norm"
-        facts.notes.append("Gaze is in fractions of a surface, with y taken to grow downwards.")
-    elif not any(pairs.values()):
-        pairs = {SINGLE: pixels}
-        if len(angles) == 2 and not (pixels and wants_pixels):
-            pairs, facts.unit, facts.y_up = {SINGLE: (angles[0], angles[1])}, "deg", True
-    tracks = {eye: Track.at(pair) for eye, pair in pairs.items() if pair}
-    if not tracks:
-        raise GazecoreError("is a Pupil Labs export without gaze; name columns with x= and y=")
-
-    # Positions go on through blinks, and while the glasses lie on the table.
-    marks = [word(k) != "" for k in header.each("blinkid")] + [*map(is_off, header.each("worn"))]
-    for track in tracks.values():
-        track.lost = pl.any_horizontal(marks) if marks else None
-    blocks = header.each("recordingid", "sectionid") or candidates(table.names, "block")
-    return Plan(facts, tracks, header.find("timestampns"), blocks=blocks)
+    return ExtraQuery(sums, use)

@@ -12,7 +12,7 @@ from .._options import Options
 from .._table.delimited import TextTable
 from .._table.names import listed
 from .._table.plan import Header, Kind, Request
-from .registry import is_known
+from .vendors import is_known
 
 # The columns of the centre that go with each format and unit of gaze.
 _CENTRES = {

@@ -1,49 +1,61 @@
-"""The formats that are told by the names of their columns, in text or in any other table."""
+"""The formats that `read` knows. Each is a module here, which is imported only when it is tried."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
 
-from ..._core import GazecoreError
+from ..._base.source import Source, opened
+from ..._base.text import Text
 from ..._data.recording import Recording
-from .._assemble import Facts
 from .._options import Options
-from .._table.columns import plain_plan
-from .._table.execute import execute
-from .._table.plan import Header, Plan, Table
-from . import gazepoint, pupil_core, smi, tobii
-
-_VENDORS: list[tuple[Callable[[Header], bool], Callable[[Table, Options], Plan]]] = [
-    (smi.is_smi, smi.smi_plan),
-    (tobii.is_sdk, tobii.sdk_plan),
-    (tobii.is_export, tobii.export_plan),
-    (pupil_core.is_core, pupil_core.core_plan),
-    (pupil_core.is_neon, pupil_core.neon_plan),
-    (gazepoint.is_gazepoint, gazepoint.gazepoint_plan),
-]
 
 
-def is_known(names: list[str]) -> bool:
-    header = Header(names)
-    return any(recognises(header) for recognises, _ in _VENDORS)
+class FileFormat(NamedTuple):
+    """Its module has `read(file, options)`, which gives None for a file of another format."""
+
+    name: str
+    extensions: tuple[str, ...]  # that a study picks up; `read` goes by content alone
+    magic: bytes = b""  # with which every such file begins
 
 
-def vendor_plan(table: Table, options: Options) -> Plan | None:
-    header = Header(table.names)
-    for recognises, plan in _VENDORS:
-        if recognises(header):
-            if (options.x is None) != (options.y is None):
-                raise GazecoreError(
-                    "is a vendor's export; name both x= and y= (--x, --y), or neither"
-                )
-            try:
-                return plan(table, options)
-            except GazecoreError:
-                if not options.names_gaze:  # one who names the columns knows what is in them
-                    raise
-    return None
+# In the order in which they are tried. The last takes any text.
+FILE_FORMATS = (
+    FileFormat("xdf", ("xdf",), b"XDF:"),
+    FileFormat("parquet", ("parquet",), b"PAR1"),
+    FileFormat("xlsx", ("xlsx",), b"PK\x03\x04"),
+    FileFormat("eyelink", ("asc",)),
+    FileFormat("arff", ("arff",)),
+    FileFormat("bids", ()),
+    FileFormat("delimited", ("csv", "tsv", "txt")),
+)
+# Vendors' tables, in any of those files or in a frame. Each module has `recognises(header)` and
+# `plan(table, options)`.
+TABLE_FORMATS = ("smi", "tobii_sdk", "tobii", "pupil_core", "pupil_neon", "gazepoint")
 
 
-def read_table(table: Table, container: str, options: Options, **metadata: object) -> Recording:
-    """`container` is the format's name, unless the table is a vendor's."""
-    plan = vendor_plan(table, options) or plain_plan(table, options, Facts(container))
-    plan.facts.metadata |= metadata
-    return execute(table, plan, options)
+@dataclass(frozen=True)
+class File:
+    path: Path
+    source: Source
+    encoding: str | None
+
+    @cached_property
+    def text(self) -> Text:
+        """Its first lines can be looked at by any number of formats, and the rest read once."""
+        return Text(self.source, self.encoding)
+
+
+def module(name: str) -> ModuleType:
+    return import_module(f".{name}", __package__)
+
+
+def read_file(path: Path, options: Options) -> Recording:
+    with opened(path) as source:
+        file = File(path, source, options.encoding)
+        possible = (f for f in FILE_FORMATS if source.start.startswith(f.magic))
+        attempts = (module(f.name).read(file, options) for f in possible)
+        gaze: Recording = next(gaze for gaze in attempts if gaze is not None)
+        return gaze

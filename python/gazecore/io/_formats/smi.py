@@ -16,12 +16,12 @@ _EYES = {"left": ("l", "left"), "right": ("r", "right"), SINGLE: ("b?", "(binocu
 _GAZE = "([lrb]?por|pointofregard(left|right|binocular)?)xpx"
 
 
-def is_smi(header: Header) -> bool:
+def recognises(header: Header) -> bool:
     samples = header.has("type") and header.has("[lrb](raw|dia)xpx")
     return samples or header.has(_GAZE, "event(start|end)(trial|raw)timems")
 
 
-def smi_plan(table: Table, options: Options) -> Plan:
+def plan(table: Table, options: Options) -> Plan:
     header, facts = Header(table.names), Facts("smi", unit="px")
     tracks = {}
     for eye, (short, long) in _EYES.items():

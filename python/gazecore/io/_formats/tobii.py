@@ -1,4 +1,4 @@
-"""Tobii: exports of Pro Lab and Studio, and dumps of the SDK's fields."""
+"""Tobii: exports of Pro Lab and Studio."""
 
 import re
 from dataclasses import replace
@@ -9,17 +9,15 @@ from ..._core import GazecoreError
 from ..._data.screen import Screen
 from .._assemble import SINGLE, Facts
 from .._options import SIDES, Options
-from .._table.names import candidates, key
+from .._table.names import key
 from .._table.numbers import ungrouped
 from .._table.plan import (
-    Aside,
+    ExtraQuery,
     Header,
     Plan,
     Table,
     Track,
     column,
-    extra,
-    is_off,
     needs,
     text,
     word,
@@ -29,7 +27,7 @@ from .._table.slope import fitted_line, line_sums
 _MICROSECONDS = "eyetrackertimestamp.*"
 
 
-def is_export(header: Header) -> bool:
+def recognises(header: Header) -> bool:
     stamped = header.has("recordingtimestamp.*") and header.has(
         "sensor|validity(left|right)|eyemovementtype|gazeeventtype|(participant|recording)name",
         r"(gaze|fixation)point\w*(dacs|adcs|mcs)\w*",
@@ -38,7 +36,7 @@ def is_export(header: Header) -> bool:
     return stamped or header.has("gazepointx(left|right)")
 
 
-def export_plan(table: Table, options: Options) -> Plan:
+def plan(table: Table, options: Options) -> Plan:
     header = Header(table.names)
     is_studio = header.has(r"\w*adcs\w*|gazepointx(left|right)|gazeeventtype|studio\w*")
     facts = Facts("tobii-studio" if is_studio else "tobii-pro-lab")
@@ -130,7 +128,7 @@ def _find_geometry(header: Header, table: Table, plan: Plan) -> None:
 
     if sizes:
         both = pl.concat_str(map(text, sizes), separator=" x ")
-        plan.asides.append(Aside([both.unique()], use_resolution))
+        plan.extra_queries.append(ExtraQuery([both.unique()], use_resolution))
     for cells in table.preamble:
         if cells and key(cells[0]).startswith("recordingresolution"):
             px = _resolution(" ".join(cells))
@@ -156,52 +154,9 @@ def _find_geometry(header: Header, table: Table, plan: Plan) -> None:
         for axis, a, b in zip("xy", px, mm, strict=True)
         for part in line_sums(axis, column("extra", a), column("extra", b))
     ]
-    plan.asides.append(Aside(sums, use_scale))
+    plan.extra_queries.append(ExtraQuery(sums, use_scale))
 
 
 def _resolution(words: str) -> tuple[float, float] | None:
     found = re.search(r"([1-9]\d{1,4})(?:[.,]0+)?\s*[xX]\s*([1-9]\d{1,4})", ungrouped(words[:200]))
     return (float(found[1]), float(found[2])) if found else None
-
-
-_OLD_SDK = "@(eye)?gaze(pos|point)2d"
-
-
-def is_sdk(header: Header) -> bool:
-    old = _OLD_SDK.replace("@", "(l|r|left|right)")
-    return header.has("(left|right)gazepointondisplayarea[x0]?", f"{old}x")
-
-
-def sdk_plan(table: Table, options: Options) -> Plan:
-    header = Header(table.names)
-    facts = Facts("tobii-sdk", unit="norm", metadata={"pupil_unit": "mm"})
-    tracks = {}
-    for side in SIDES:
-        point, either = f"{side}gazepointondisplayarea", f"({side[0]}|{side})"
-        origin = f"{side}gazeoriginin(usercoordinatesystem|usercoordinates|usercoords)"
-        if (whole := header.find(point)) is not None:
-            track = Track(column("part0", whole), column("part1", whole))
-        elif pair := header.pair(f"{point}@"):
-            track = Track.at(pair)
-        elif len(numbered := header.each(f"{point}0", f"{point}1")) == 2:
-            track = Track.at((numbered[0], numbered[1]))
-        elif pair := header.pair(_OLD_SDK.replace("@", either) + "@"):
-            # The older SDK has Studio's codes, in which 0 is good.
-            track = Track.at(pair)
-            track.lost = (track.x == -1) & (track.y == -1)
-            if (code := extra(header.find(f"{either}(eye)?validity"))) is not None:
-                track.lost |= code >= 2
-        else:
-            continue
-        if (valid := header.find(f"{side}gazepointvalid(ity)?")) is not None:
-            track.lost = is_off(valid)
-        track.pupil = extra(header.find(f"{either}(eye)?pupil(diameter|dm|diam)?"))
-        if (whole := header.find(origin)) is not None:
-            track.distance_cm = column("part2", whole) / 10
-        elif (z := extra(header.find(f"{origin}[z2]", f"{either}eyepos(ition)?3dz"))) is not None:
-            track.distance_cm = z / 10
-        tracks[side] = track
-    if not tracks:
-        raise GazecoreError("is a Tobii SDK dump with x but no y; name them with x= and y=")
-    time = header.find("devicetimestamp", "systemtimestamp", "time(stamp)?")
-    return Plan(facts, tracks, time, "us", blocks=candidates(table.names, "block"))

@@ -23,28 +23,31 @@ from .._table.columns import plain_plan
 from .._table.dataframes import FrameTable
 from .._table.execute import execute
 from .._table.names import listed, parse, same_name
-from .registry import vendor_plan
+from .registry import File
+from .vendors import vendor_plan
 
 _DAMAGED = "The file is damaged or cut short; what could be read is used."
 _TYPES = {"screenx": "x", "screeny": "y", "confidence": "confidence", "diameter": "pupil"}
 
 
-def read_xdf(whole: Path | bytes, options: Options) -> Recording:
+def read(file: File, options: Options) -> Recording:
     try:
         import pyxdf
     except ImportError:
         raise GazecoreError("is XDF, which needs the xdf extra: pip install pyxdf") from None
 
     notes: list[str] = []
-    whole = _whole_chunks(whole, notes)
-    with _watched(notes), seekable(whole) as file:
-        streams = pyxdf.resolve_streams(file)
+    whole = _whole_chunks(file.source.whole(), notes)
+    with _watched(notes), seekable(whole) as content:
+        streams = pyxdf.resolve_streams(content)
     chosen = _gaze_stream(streams, options)
     limits.check_columns(chosen["channel_count"])
     markers = [s["stream_id"] for s in streams if s["channel_format"] == "string"]
-    with _watched(notes), seekable(whole) as file:
+    with _watched(notes), seekable(whole) as content:
         # Dejittering assumes an even rate, and would hide the samples that a tracker skipped.
-        loaded = pyxdf.load_xdf(file, [chosen["stream_id"], *markers], dejitter_timestamps=False)[0]
+        loaded = pyxdf.load_xdf(
+            content, [chosen["stream_id"], *markers], dejitter_timestamps=False
+        )[0]
     stream = next(s for s in loaded if s["info"]["stream_id"] == chosen["stream_id"])
     stamps, values = stream["time_stamps"], stream["time_series"]
     if not len(stamps):
@@ -125,8 +128,8 @@ def _gaze_stream(streams: list[dict[str, Any]], options: Options) -> dict[str, A
         return [s for s in numeric if re.search(pattern, s[field] or "", re.IGNORECASE)]
 
     if options.stream is not None:
-        found = [s for s in numeric if same_name(s["name"] or "", options.stream)]
-        found = found or [s for s in numeric if str(s["stream_id"]) == options.stream]
+        found = [s for s in numeric if same_name(s["name"] or "", str(options.stream))]
+        found = found or [s for s in numeric if str(s["stream_id"]) == str(options.stream)]
     else:
         found = named("type", "^gaze$") or named("type", "gaze|eye") or named("name", "gaze|eye")
     if len(found) == 1:

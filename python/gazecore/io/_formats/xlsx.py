@@ -4,20 +4,35 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
 from ..._base import limits
 from ..._base.source import CHUNK_BYTES, Source, seekable, size_of
+from ..._base.text import Text
 from ..._core import GazecoreError
+from ..._data.internal import annotated
+from ..._data.recording import Recording
+from .._options import Options
+from .._table.delimited import TextTable
 from .._table.names import candidates, listed, same_name
-from .registry import is_known
+from .registry import File
+from .vendors import is_known, read_table
 
 _BATCH_ROWS = 20_000
 
 
-def sheet_text(whole: Path | bytes, sheet: str | int | None) -> tuple[Source, str]:
+def read(file: File, options: Options) -> Recording:
+    cells, name = _sheet_text(file.source.whole(), options.sheet)
+    table = TextTable.sniffed(Text(cells, None), replace(options, delimiter="\t"), is_known)
+    gaze = read_table(table, "xlsx", options, sheet=name)
+    metadata = {k: v for k, v in gaze.metadata.items() if k not in ("encoding", "delimiter")}
+    return annotated(gaze, metadata=metadata)
+
+
+def _sheet_text(whole: Path | bytes, sheet: str | int | None) -> tuple[Source, str]:
     """The sheet as tab-separated text, and its name."""
     _check_size(whole)
     try:

@@ -12,7 +12,7 @@ from .._assemble import SINGLE, Facts
 from .._options import MISSING, SIDES, TICKS_PER_SECOND, Options, TimeUnit
 from .names import candidates, fitting, key, listed, locate, parse, side
 from .numbers import looks_numeric
-from .plan import Aside, Header, Plan, Table, Track, column, extra, needs, text, word
+from .plan import ExtraQuery, Header, Plan, Table, Track, column, extra, needs, text, word
 
 # Time units are a thousand apart, so at most one of them gives a rate in this range.
 PLAUSIBLE_HZ = (15, 2500)
@@ -50,6 +50,8 @@ def plain_plan(
         if pupil is not None:
             track.pupil, facts.metadata["pupil_unit"] = extra(pupil), parse(names[pupil]).unit
         if confidence is not None:
+            if all(map(looks_numeric, table.cells(confidence))):
+                track.confidence = extra(confidence)
             track.lost = _by_confidence(confidence, options, zero_is_lost)
             if options.min_confidence is not None:
                 facts.metadata["min_confidence"] = options.min_confidence
@@ -124,7 +126,9 @@ def customise(table: Table, plan: Plan, options: Options) -> None:
             facts.labels = rows.to_series().to_numpy().astype(str)
 
         absent = cells.str.to_lowercase().is_in(sorted(MISSING - {"none", "missing"}))
-        plan.asides.append(Aside([pl.when(absent).then(pl.lit("")).otherwise(cells)], keep))
+        plan.extra_queries.append(
+            ExtraQuery([pl.when(absent).then(pl.lit("")).otherwise(cells)], keep)
+        )
     if options.block is not None:
         plan.blocks = [] if options.block is False else [locate(names, options.block, "block")]
 

@@ -1,19 +1,14 @@
-"""Tables that have types of their own: Polars and pandas frames, Parquet and pymovements."""
+"""Tables whose columns have types of their own, as those of frames and Parquet files do."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from ..._base import limits
-from ..._base.source import size_of
 from ..._core import GazecoreError
-from ..._data.screen import Screen
-from .._assemble import Facts
 from .._options import MISSING, Options, split_marks
 from .delimited import time_kind
 from .plan import Kind, Request
@@ -115,88 +110,3 @@ def polars_errors(what: str) -> Iterator[None]:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise GazecoreError(f"cannot be read as {what} ({str(error).splitlines()[0]})") from None
-
-
-def parquet_table(whole: Path | bytes) -> FrameTable:
-    scan = pl.scan_parquet(whole, glob=False, hive_partitioning=False)
-    names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
-    limits.check_unpacked(height * 3 * 8, size_of(whole))
-
-    def fetch(k: int, start: int, stop: int) -> pl.Series:
-        return scan.select(pl.nth(k)).slice(start, stop - start).collect().to_series()
-
-    return FrameTable(names, height, fetch)
-
-
-def pandas_table(frame: Any) -> FrameTable:
-    """Through NumPy, which needs no pyarrow, and only for the columns that are used."""
-    if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    elif frame.index.dtype.kind in "mM":
-        frame = frame.reset_index(names="time", allow_duplicates=True)
-
-    def fetch(k: int, start: int, stop: int) -> pl.Series:
-        values = frame.iloc[start:stop, k]
-        kind, absent = values.dtype.kind, values.isna().to_numpy()
-        if kind in "mM":
-            return pl.Series(values.to_numpy(f"{kind}8[ns]"))
-        if kind in "iufb":
-            types = {"f": np.float64, "b": np.bool_}
-            found = pl.Series(values.to_numpy(types.get(kind, np.int64), na_value=0))
-        else:
-            found = pl.Series(list(map(str, values.tolist())), dtype=pl.String)
-        return found.scatter(np.flatnonzero(absent), None) if absent.any() else found
-
-    unnamed = list(frame.columns) == list(range(frame.shape[1]))
-    names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
-    return FrameTable([""] * len(names) if unnamed else names, len(frame), fetch)
-
-
-def pymovements_table(gaze: Any, options: Options, facts: Facts) -> tuple[FrameTable, list[str]]:
-    """A `Gaze` as flat columns, and the names of those that mark its trials."""
-    samples = gaze.samples if hasattr(gaze, "samples") else gaze.frame
-    screen = getattr(gaze.experiment, "screen", None)
-    origin = getattr(screen, "origin", None)
-    if screen is not None:
-        px, cm = (
-            (getattr(screen, f"width_{u}"), getattr(screen, f"height_{u}")) for u in ("px", "cm")
-        )
-        distance = None if "distance" in samples.columns else screen.distance_cm
-        facts.screen = Screen(
-            px=px if all(px) else None, cm=cm if all(cm) else None, distance_cm=distance
-        )
-    wants_degrees = options.unit == "deg" or "pixel" not in samples.columns
-    source = "position" if wants_degrees and "position" in samples.columns else "pixel"
-    if source not in samples.columns:
-        raise GazecoreError("has neither a 'pixel' nor a 'position' column")
-    facts.unit = "px" if source == "pixel" else "deg"
-    if source == "pixel":
-        facts.centered, facts.y_up = origin == "center", origin == "lower left"
-
-    width = samples[source].list.len().max()
-    if width not in (2, 4, 6):
-        raise GazecoreError(f"has {width} components in {source!r}, not 2, 4 or 6")
-    tracker = getattr(gaze.experiment, "eyetracker", None)
-    tracked = [f"{side} " for side in ("left", "right") if getattr(tracker, side, None)]
-    eyes = ["left ", "right "] if width > 2 else tracked if len(tracked) == 1 else [""]
-    flat = {
-        f"{eye}{axis}": pl.col(source).list.get(2 * k + j, null_on_oob=True)
-        for k, eye in enumerate(eyes)
-        for j, axis in enumerate("xy")
-    }
-    if "time" in samples.columns:
-        flat["time_ms"] = pl.col("time")
-    if "distance" in samples.columns:
-        flat["distance_mm"] = pl.col("distance")
-    if samples.schema.get("pupil") == pl.List:
-        for k, eye in enumerate(eyes):
-            flat[f"{eye}pupil"] = pl.col("pupil").list.get(k, null_on_oob=True)
-    elif "pupil" in samples.columns:
-        flat["pupil"] = pl.col("pupil")
-    trials = list(gaze.trial_columns or [])
-    named = [
-        name
-        for name in (*trials, options.block)
-        if isinstance(name, str) and name in samples.columns
-    ]
-    return FrameTable.of(samples.select(**flat | {name: pl.col(name) for name in named})), trials

@@ -8,11 +8,14 @@ import polars as pl
 
 from ..._base.checks import Floats
 from ..._core import GazecoreError
+from ..._data.internal import Trials
 from ..._data.recording import Recording
-from .._assemble import Samples, Trials, assemble, choose_eyes, mark_loss
+from .._assemble import Samples, assemble, choose_eyes, mark_loss
 from .._options import TICKS_PER_SECOND, Options, TimeUnit
 from . import columns
 from .plan import Plan, Request, Table, Track, column, needs, text
+
+_TRACK_VALUES = ("x", "y", "pupil", "distance_cm", "confidence", "sources")
 
 
 def execute(table: Table, plan: Plan, options: Options) -> Recording:
@@ -33,8 +36,8 @@ def execute(table: Table, plan: Plan, options: Options) -> Recording:
             mark_loss(eyes[k], options)
         fullest = min(range(len(eyes)), key=lambda k: np.count_nonzero(np.isnan(eyes[k].x)))
         facts.unit = columns.gaze_unit(names, eyes[fullest].x, eyes[fullest].y, facts.notes)
-    for aside, parts in zip(plan.asides, rows.asides, strict=True):
-        aside.use(pl.concat(parts))
+    for query, parts in zip(plan.extra_queries, rows.extra_queries, strict=True):
+        query.use(pl.concat(parts))
 
     used = {"x": " + ".join(names[0::2]), "y": " + ".join(names[1::2])}
     if plan.time is not None:
@@ -59,7 +62,7 @@ class _Rows:
         self._origin: int | None = None
         self._values = {} if plan.fine_time is None else {"fine": column("extra", plan.fine_time)}
         for k, track in enumerate(tracks):
-            for name in ("x", "y", "pupil", "distance_cm", "sources"):
+            for name in _TRACK_VALUES:
                 if (value := getattr(track, name)) is not None:
                     if name in ("x", "y") and track.lost is not None:
                         value = pl.when(~track.lost.fill_null(False)).then(value)
@@ -68,13 +71,13 @@ class _Rows:
         self._arrays: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._runs: list[pl.DataFrame] = []
         self._messages: list[pl.DataFrame] = []
-        self.asides: list[list[pl.DataFrame]] = [[] for _ in plan.asides]
+        self.extra_queries: list[list[pl.DataFrame]] = [[] for _ in plan.extra_queries]
         self.count = 0
 
     def request(self) -> Request:
         plan = self._plan
-        asides = [part for aside in plan.asides for part in aside.select]
-        others = [plan.keep, plan.message, *map(text, plan.blocks), *asides]
+        extra_queries = [part for query in plan.extra_queries for part in query.select]
+        others = [plan.keep, plan.message, *map(text, plan.blocks), *extra_queries]
         return Request(
             needs([self._time, *self._values.values(), *others]),
             time=next(iter(needs([self._time])), None),
@@ -106,8 +109,8 @@ class _Rows:
             return
         for name, series in zip(values, _evaluated(frame, values), strict=True):
             self._arrays[name].frombytes(series.cast(pl.Float64).to_numpy().tobytes())
-        for aside, parts in zip(plan.asides, self.asides, strict=True):
-            parts.append(frame.select(aside.select))
+        for query, parts in zip(plan.extra_queries, self.extra_queries, strict=True):
+            parts.append(frame.select(query.select))
         if plan.blocks:
             names = pl.struct(text(k).alias(str(k)) for k in plan.blocks)
             self._runs.append(frame.select(names.rle().alias("run")).unnest("run").unnest("value"))
@@ -155,13 +158,13 @@ class _Rows:
         return t
 
     def samples(self, eye: int) -> Samples:
-        x, y, pupil, distance, sources = (
-            self._take(f"{name} {eye}") for name in ("x", "y", "pupil", "distance_cm", "sources")
+        x, y, pupil, distance, confidence, sources = (
+            self._take(f"{name} {eye}") for name in _TRACK_VALUES
         )
         assert x is not None and y is not None
         if sources is not None:
             self._plan.facts.repairs["eye_changes"] += _part_sources(x, y, sources)
-        return Samples(x, y, pupil, distance)
+        return Samples(x, y, pupil, distance, confidence)
 
     def trials(self) -> Trials | None:
         if not self._runs:

@@ -144,13 +144,6 @@ def locate(names: Sequence[str], column: Column, role: str) -> int:
     raise GazecoreError(f"has no column {column!r} for {role}; its columns are {listed(names)}")
 
 
-def printable(text: object) -> str:
-    """Text from a file, with nothing left in it that a terminal would act on."""
-    if (text := str(text)).isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def listed(names: Sequence[str]) -> str:
     shown = [repr(name[:40]) if name else str(k) for k, name in enumerate(names[:30])]
     return ", ".join(shown) + (", ..." if len(names) > 30 else "")

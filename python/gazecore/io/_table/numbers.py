@@ -54,12 +54,32 @@ def decimal_mark(cells: pl.Series, in_doubt: str | None = None) -> str | None:
 
 def plain(cells: pl.Expr, decimal: str) -> pl.Expr:
     """Cells respelled with a decimal point and no grouping; null if they use the other mark."""
-    other = "," if decimal == "." else "."
-    grouping = f"[{other}{_GROUPING}]"
+    other, grouping, grouped = _grouping(decimal)
     text = cells.str.replace("−", "-", literal=True)
-    grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{decimal}]\d*)?$")
-    text = pl.when(grouped).then(text.str.replace_all(grouping, "")).otherwise(text)
+    text = (
+        pl.when(text.str.contains(grouped)).then(text.str.replace_all(grouping, "")).otherwise(text)
+    )
     return pl.when(~text.str.contains(other, literal=True)).then(text.str.replace(",", "."))
+
+
+def to_number(cell: str, decimal: str | None) -> float:
+    """One cell by the rules of `plain`, for lines that cannot wait for a column.
+
+    With no `decimal`, its last point or comma is the decimal mark. Raises ValueError.
+    """
+    text, decimal = cell.replace("−", "-"), decimal or ".,"[cell.rfind(",") > cell.rfind(".")]
+    other, grouping, grouped = _grouping(decimal)
+    text = re.sub(grouping, "", text) if re.match(grouped, text) else text
+    if other in text or "_" in text:
+        raise ValueError
+    return float(text.replace(",", "."))
+
+
+def _grouping(decimal: str) -> tuple[str, str, str]:
+    """The other mark, and the patterns of a mark between thousands and of a number with such."""
+    other = "," if decimal == "." else "."
+    mark = f"[{other}{_GROUPING}]"
+    return other, mark, rf"^[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+([{decimal}]\d*)?$"
 
 
 def clock_seconds(cells: pl.Expr) -> pl.Expr:

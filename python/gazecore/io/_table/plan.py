@@ -121,6 +121,7 @@ class Track:
     lost: pl.Expr | None = None
     pupil: pl.Expr | None = None
     distance_cm: pl.Expr | None = None
+    confidence: pl.Expr | None = None
     # For a signal that the vendor combined: 1 and 2 where it rests on one eye, 3 on both.
     sources: pl.Expr | None = None
 
@@ -130,7 +131,7 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Aside:
+class ExtraQuery:
     """Something more to learn: `select` sums up each chunk, and `use` gets all of the rows."""
 
     select: list[pl.Expr]
@@ -147,6 +148,6 @@ class Plan:
     keep: pl.Expr | None = None  # the rows that are samples
     blocks: list[int] = field(default_factory=list)
     message: pl.Expr | None = None  # empty or null in rows that have none
-    asides: list[Aside] = field(default_factory=list)
+    extra_queries: list[ExtraQuery] = field(default_factory=list)
     start_s: float = 0.0  # with `rate_hz`, stamps a table that has no time
     rate_hz: float | None = None

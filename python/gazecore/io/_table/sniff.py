@@ -91,6 +91,17 @@ def stated(lines: list[str], delimiter: str, names: list[str], skip: int) -> Lay
     return Layout(delimiter, names, skip, [row for row in rows if _is_data(row)])
 
 
+def delimiter_of(line: str) -> str:
+    """The delimiter of a single line: of numbers, as in a file; of names, the commonest."""
+    marks = [mark for mark in _DELIMITERS if mark in line]
+    has_numbers = any(_is_data(split(line, mark)) for mark in marks)
+    return _delimiter([line]) if has_numbers or not marks else _commonest(line)
+
+
+def _commonest(line: str) -> str:
+    return max(_DELIMITERS, key=line.count)
+
+
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == BLANKS:
         line = re.sub(r"[ \t]+", " ", line.strip())
@@ -113,7 +124,7 @@ def _known_header(
 ) -> tuple[int | None, str | None]:
     marks = {}
     for shape in set(shapes):
-        row = split(shape, mark := delimiter or max(_DELIMITERS, key=shape.count))
+        row = split(shape, mark := delimiter or _commonest(shape))
         if len(row) > 2 and not any(map(looks_numeric, row)):
             marks[shape] = mark
     for k, shape in enumerate(shapes):

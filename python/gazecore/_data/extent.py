@@ -1,0 +1,38 @@
+"""How far a recording's coordinates reach."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core import GazecoreError
+from .recording import Recording
+
+_SPREAD_DEG = 5.0
+
+
+def screen_box(gaze: Recording) -> tuple[float, float, float, float] | None:
+    """The screen's least and greatest x, then y, in the recording's own unit, if known."""
+    frame, pixels = gaze._frame, gaze.screen and gaze.screen.px
+    if gaze.unit == "norm":
+        (width, height), half = (1.0, 1.0), 0.0
+    elif gaze.unit == "px" and pixels:
+        (width, height), half = pixels, 0.5  # pixel 0 is the middle of the first pixel
+    else:
+        return None
+    left, low = frame.corner[0] - half, frame.corner[1] - half
+    if frame.centered:
+        left, low = -width / 2, -height / 2
+    return left, left + width, low, low + height
+
+
+def raw_scale(recordings: Sequence[Recording]) -> float:
+    """Degrees per raw unit, taking gaze to lie a median of 5° from its middle."""
+    spreads = []
+    for gaze in recordings:
+        tracked = ~np.isnan(gaze.x)
+        if tracked.any():
+            x, y = gaze.x[tracked], gaze.y[tracked]
+            spreads.append(np.median(np.hypot(x - np.median(x), y - np.median(y))))
+    if not spreads or not 1e-20 < (spread := float(np.median(spreads))) < 1e20:
+        raise GazecoreError("the raw gaze is mostly lost or stands still, so it has no scale")
+    return _SPREAD_DEG / spread

@@ -1,0 +1,29 @@
+"""Parquet, a column at a time."""
+
+from pathlib import Path
+
+import polars as pl
+
+from ..._base import limits
+from ..._base.source import size_of
+from ..._data.recording import Recording
+from .._options import Options
+from .._table.dataframes import FrameTable, polars_errors
+from .registry import File
+from .vendors import read_table
+
+
+def read(file: File, options: Options) -> Recording:
+    with polars_errors("Parquet"):
+        return read_table(_table(file.source.whole()), "parquet", options)
+
+
+def _table(whole: Path | bytes) -> FrameTable:
+    scan = pl.scan_parquet(whole, glob=False, hive_partitioning=False)
+    names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
+    limits.check_unpacked(height * 3 * 8, size_of(whole))
+
+    def fetch(k: int, start: int, stop: int) -> pl.Series:
+        return scan.select(pl.nth(k)).slice(start, stop - start).collect().to_series()
+
+    return FrameTable(names, height, fetch)

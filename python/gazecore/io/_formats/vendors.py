@@ -1,0 +1,48 @@
+"""The formats that are told by the names of their columns, in text or in any other table."""
+
+from typing import Protocol, cast
+
+from ..._core import GazecoreError
+from ..._data.recording import Recording
+from .._assemble import Facts
+from .._options import Options
+from .._table.columns import plain_plan
+from .._table.execute import execute
+from .._table.plan import Header, Plan, Table
+from .registry import TABLE_FORMATS, module
+
+
+class _Vendor(Protocol):
+    def recognises(self, header: Header) -> bool: ...
+    def plan(self, table: Table, options: Options) -> Plan: ...
+
+
+_VENDORS = [cast(_Vendor, module(name)) for name in TABLE_FORMATS]
+
+
+def is_known(names: list[str]) -> bool:
+    header = Header(names)
+    return any(vendor.recognises(header) for vendor in _VENDORS)
+
+
+def vendor_plan(table: Table, options: Options) -> Plan | None:
+    header = Header(table.names)
+    for vendor in _VENDORS:
+        if vendor.recognises(header):
+            if (options.x is None) != (options.y is None):
+                raise GazecoreError(
+                    "is a vendor's export; name both x= and y= (--x, --y), or neither"
+                )
+            try:
+                return vendor.plan(table, options)
+            except GazecoreError:
+                if not options.names_gaze:  # one who names the columns knows what is in them
+                    raise
+    return None
+
+
+def read_table(table: Table, container: str, options: Options, **metadata: object) -> Recording:
+    """`container` is the format's name, unless the table is a vendor's."""
+    plan = vendor_plan(table, options) or plain_plan(table, options, Facts(container))
+    plan.facts.metadata |= metadata
+    return execute(table, plan, options)
