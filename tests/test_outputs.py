@@ -1,4 +1,4 @@
-"""No command replaces or removes a file that it did not write, and a failed write changes nothing."""
+"""No command replaces or removes a file that it did not write, and a failure changes nothing."""
 
 import errno
 import json

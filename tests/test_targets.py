@@ -7,7 +7,7 @@ import pytest
 import gazecore as gz
 from gazecore._live.stream import as_frames
 from gazecore._prediction import targets
-from gazecore._prediction.errors import gaze_errors, later, target_errors
+from gazecore._prediction.errors import future_gaze, gaze_errors, target_errors
 
 DWELL = 100  # samples at 500 Hz
 
@@ -177,9 +177,9 @@ def test_bad_settings_and_observers_are_refused():
 def test_later_gaze_stops_at_loss_and_at_a_blocks_end():
     t, x = 1e6 + np.array([0, 1, 2, 3, 4, 0, 1]) / 100, np.array([0, 1, 2, np.nan, 4, 10, 20])
     blocks, nan = np.array([[0, 5], [5, 7]]), np.nan
-    np.testing.assert_allclose(later(t, x, -x, blocks, 0.01)[0], [1, 2, nan, 4, nan, 20, nan])
+    np.testing.assert_allclose(future_gaze(t, x, -x, blocks, 0.01)[0], [1, 2, nan, 4, nan, 20, nan])
     np.testing.assert_allclose(
-        -later(t, x, -x, blocks, 0.005)[1], [0.5, 1.5, nan, nan, nan, 15, nan]
+        -future_gaze(t, x, -x, blocks, 0.005)[1], [0.5, 1.5, nan, nan, nan, 15, nan]
     )
 
 

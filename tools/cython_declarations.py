@@ -24,13 +24,13 @@ def declarations(header: str) -> str:
     code = re.sub(r'(?m)^(#.*|extern "C" \{|\})$', "", code)
     for statement in re.findall(r"(?:[^;{]|\{[^}]*\})+", code):
         text = " ".join(statement.split())
-        if found := re.fullmatch(r"enum \{(.*)\}", text):
-            lines += ["enum:", *(f"    {name}" for name in re.findall(r"GAZECORE_\w+", found[1]))]
-        elif found := re.fullmatch(r"typedef struct (\w+) \{(.*);\s*\} \1", text):
-            lines.append(f"ctypedef struct {found[1]}:")
-            lines += [f"    {field.strip()}" for field in found[2].split(";")]
-        elif found := re.fullmatch(r"typedef struct (\w+) \1", text):
-            lines.append(f"ctypedef struct {found[1]}")
+        if match := re.fullmatch(r"enum \{(.*)\}", text):
+            lines += ["enum:", *(f"    {name}" for name in re.findall(r"GAZECORE_\w+", match[1]))]
+        elif match := re.fullmatch(r"typedef struct (\w+) \{(.*);\s*\} \1", text):
+            lines.append(f"ctypedef struct {match[1]}:")
+            lines += [f"    {field.strip()}" for field in match[2].split(";")]
+        elif match := re.fullmatch(r"typedef struct (\w+) \1", text):
+            lines.append(f"ctypedef struct {match[1]}")
         elif text.startswith("typedef"):
             lines.append(f"c{text}")
         elif text:

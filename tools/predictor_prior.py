@@ -33,7 +33,7 @@ Array = NDArray[np.float32]
 
 class Rows(NamedTuple):
     inputs: Array
-    arrows: Array  # row, arrow, axis
+    basis: Array  # row, arrow, axis
     moved: Array  # row, head, axis
     weight: Array  # row, head
 
@@ -60,7 +60,7 @@ def lessons(
 
 def rows_of(example: Example, random: Generator) -> Rows:
     x, y, rate_hz = example.gaze.x, example.gaze.y, example.gaze.rate_hz
-    inputs, arrows, fast = _core.stream.describe_motion(x, y, rate_hz)
+    inputs, basis, fast = _core.stream.describe_motion(x, y, rate_hz)
     index, flying = np.arange(len(x)), (example.allowed & FLYING) != 0
     # The eye has landed at the first sample after a saccade and its wobble.
     landed = np.minimum.accumulate(np.where(flying, len(x), index)[::-1])[::-1]
@@ -72,27 +72,27 @@ def rows_of(example: Example, random: Generator) -> Rows:
     moved = np.stack([np.interp(later, index, v, right=np.nan) - v[at, None] for v in (x, y)], -1)
     # Whatever depends on the inputs alone may weigh a row. This keeps saccades from drowning out
     # the rest, and far horizons the near ones.
-    size = np.sqrt((arrows[at, :6] ** 2).sum((1, 2))) + 0.03
+    size = np.sqrt((basis[at, :6] ** 2).sum((1, 2))) + 0.03
     weight = size[:, None] ** -0.6 * np.r_[np.sqrt(0.02 / KNOTS_S), 7] * np.isfinite(moved[..., 0])
-    return Rows(inputs[at], arrows[at], np.nan_to_num(moved).astype("f4"), weight.astype("f4"))
+    return Rows(inputs[at], basis[at], np.nan_to_num(moved).astype("f4"), weight.astype("f4"))
 
 
 class Network:
     def __init__(self, rows: Rows, random: Generator) -> None:
-        inputs, arrows = rows.inputs.shape[1], rows.arrows.shape[1]
+        inputs, basis = rows.inputs.shape[1], rows.basis.shape[1]
         shapes = (inputs, HIDDEN), (HIDDEN, HIDDEN), (HIDDEN, HEADS * OUTPUTS)
         spreads = 1.2 / inputs**0.5, 1.4 / HIDDEN**0.5, 0
         self.layers = [
             random.normal(0, spread, shape).astype("f4")
             for shape, spread in zip(shapes, spreads, strict=True)
         ]
-        # The usual size of each output: far horizons and short arrows need greater weights.
+        # The usual size of each output: far horizons and short basis need greater weights.
         usual = np.zeros((HEADS, OUTPUTS))
-        usual[:, :arrows] = np.outer(
+        usual[:, :basis] = np.outer(
             np.r_[np.sqrt(KNOTS_S / 0.02), 1.5],
             np.r_[1, 1, 0.8, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.4, 0.2, 0.1, 0.05, 0.2],
         )
-        usual[-1, arrows] = 1
+        usual[-1, basis] = 1
         self.usual = usual.ravel().astype("f4")
 
     def forward(self, inputs: Array) -> tuple[list[Array], Array]:
@@ -104,22 +104,22 @@ class Network:
 
     def gradients(self, rows: Rows) -> list[Array]:
         seen, out = self.forward(rows.inputs)
-        count = rows.arrows.shape[1]
-        error = out[..., :count] @ rows.arrows - rows.moved
+        count = rows.basis.shape[1]
+        error = out[..., :count] @ rows.basis - rows.moved
         distance = np.sqrt(error[..., 0] ** 2 + error[..., 1] ** 2 + np.float32(1e-5))
         slope = np.zeros_like(out)
         pull = error * (rows.weight / distance)[..., None]
-        slope[..., :count] = pull @ np.ascontiguousarray(rows.arrows.transpose(0, 2, 1))
+        slope[..., :count] = pull @ np.ascontiguousarray(rows.basis.transpose(0, 2, 1))
         misjudged = np.sign(out[:, -1, count] - np.log2(distance[:, -1]))
         slope[:, -1, count] = 0.3 * misjudged * (rows.weight[:, -1] > 0)
         back = slope.reshape(len(out), -1) * self.usual
-        found = []
+        slopes = []
         for k in reversed(range(len(self.layers))):
-            found.append(seen[k].T @ back)
+            slopes.append(seen[k].T @ back)
             if k:
                 back = (back @ self.layers[k].T) * (seen[k] > 0)
                 back[:, -1] = 0
-        return found[::-1]
+        return slopes[::-1]
 
     def as_source(self) -> str:
         heads = (self.layers[-1] * self.usual).reshape(HIDDEN, HEADS, OUTPUTS).transpose(1, 0, 2)

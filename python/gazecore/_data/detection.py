@@ -139,10 +139,10 @@ def encode(
             values = values.astype(object)
             values[(values != values) | (values == None)] = ""  # noqa: E711
         strings = pl.Series(values.astype(str), dtype=pl.String)
-        found = strings.unique().sort().to_numpy()
-        values = strings.cast(pl.Enum(found)).to_physical().to_numpy()
-        names += tuple(name for name in found.tolist() if name not in names)
-        values = np.array([names.index(name) for name in found], np.intp)[values]
+        distinct = strings.unique().sort().to_numpy()
+        values = strings.cast(pl.Enum(distinct)).to_physical().to_numpy()
+        names += tuple(name for name in distinct.tolist() if name not in names)
+        values = np.array([names.index(name) for name in distinct], np.intp)[values]
     if len(set(names)) != len(names) or not all(isinstance(name, str) for name in names):
         raise GazecoreError(f"label names must be distinct strings, got {names!r}")
     if len(names) > 256:

@@ -50,8 +50,8 @@ class Placement:
     """Pictures of `size` (width, height) on a screen. Pixel 0 is the middle of the first pixel."""
 
     def __init__(self, size: tuple[int, int], screen: Screen | None, place: Place) -> None:
-        room, own, place = np.array(screen_px(screen)), np.array(size, float), checked(place)
-        if place is None and (room != own).any():
+        room, picture, place = np.array(screen_px(screen)), np.array(size, float), checked(place)
+        if place is None and (room != picture).any():
             raise GazecoreError(
                 f"the picture is {size[0]}x{size[1]} and the screen {room[0]:g}x{room[1]:g}, so "
                 f"say where it was shown with place= (--place): {_CHOICES}"
@@ -59,14 +59,14 @@ class Placement:
         if isinstance(place, tuple):
             corner, shown = np.array(place[:2]), np.array(place[2:])
         else:
-            shown = own * (room / own).min() if place == "fit" else own
+            shown = picture * (room / picture).min() if place == "fit" else picture
             shown = room if place == "stretch" else shown
             corner = (room - shown) / 2
         if (corner >= room).any() or (corner + shown <= 0).any():
             raise GazecoreError(f"the place {place} lies outside the screen")
         self.size = size
         self._frame = Frame("px", screen, y_up=False, centered=False)
-        self._scale = shown / own
+        self._scale = shown / picture
         self._origin = corner + self._scale / 2 - 0.5
 
     def degrees(self, x_px: ArrayLike, y_px: ArrayLike) -> tuple[Floats, Floats]:

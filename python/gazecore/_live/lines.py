@@ -188,7 +188,7 @@ def _column(names: Sequence[str], role: str, given: str | int | None, usual: int
                 f"it has {len(names)} cells and no header; give --{role} as a position"
             )
         return usual
-    if len(found := candidates(names, role)) != 1:
-        how_many = "several columns" if found else "no column"
+    if len(matches := candidates(names, role)) != 1:
+        how_many = "several columns" if matches else "no column"
         raise ValueError(f"it has {how_many} for {role} among {listed(names)}; give --{role}")
-    return found[0]
+    return matches[0]

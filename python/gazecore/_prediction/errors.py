@@ -16,19 +16,19 @@ if TYPE_CHECKING:
 Guesses = Mapping[str, tuple[Floats, Floats]]
 
 
-def later(
+def future_gaze(
     t: Floats, x: Floats, y: Floats, blocks: Indices, horizon_s: float
 ) -> tuple[Floats, Floats]:
     """Gaze at t + horizon_s; NaN where that is lost or past the end of the sample's block."""
-    found = np.full((2, len(t)), np.nan)
+    future = np.full((2, len(t)), np.nan)
     for start, stop in blocks:
-        own, samples = t[start:stop] - t[start], np.arange(stop - start)
+        elapsed, samples = t[start:stop] - t[start], np.arange(stop - start)
         # Rounded, so that a time that falls on a sample does not depend on that sample's neighbour.
-        index = np.interp(own + horizon_s, own, samples).round(4)
-        inside = own + horizon_s <= own[-1] + 1e-6
-        for out, values in zip(found, (x, y), strict=True):
+        index = np.interp(elapsed + horizon_s, elapsed, samples).round(4)
+        inside = elapsed + horizon_s <= elapsed[-1] + 1e-6
+        for out, values in zip(future, (x, y), strict=True):
             out[start:stop][inside] = np.interp(index[inside], samples, values[start:stop])
-    return found[0], found[1]
+    return future[0], future[1]
 
 
 def gaze_errors(
@@ -49,10 +49,10 @@ def gaze_errors(
             continue
         held = errors["hold"][chosen].mean()
         for name, error in errors.items():
-            own = error[chosen]
-            median, p95 = np.percentile(own, [50, 95])
-            ratio = own.mean() / held if held > 0 else None
-            rows.append((movement, name, len(own), own.mean(), median, p95, ratio))
+            selected = error[chosen]
+            median, p95 = np.percentile(selected, [50, 95])
+            ratio = selected.mean() / held if held > 0 else None
+            rows.append((movement, name, len(selected), selected.mean(), median, p95, ratio))
     schema = {"movement": str, "predictor": str, "samples": int}
     numbers = ("mean_deg", "median_deg", "p95_deg", "ratio_to_hold")
     return pl.DataFrame(rows, schema | dict.fromkeys(numbers, float), orient="row")

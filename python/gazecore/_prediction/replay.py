@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def streamed(
+def replay_stream(
     gaze: Recording,
     candidates: pl.DataFrame | None,
     model: Model | None,

@@ -12,8 +12,8 @@ from .._base.tables import codes_to_names, table
 from .._data.recording import Recording
 from .._detect.model import Model
 from .._live.stream import Predictor, as_frames
-from .errors import gaze_errors, later, target_errors
-from .replay import Stimulus, streamed
+from .errors import future_gaze, gaze_errors, target_errors
+from .replay import Stimulus, replay_stream
 from .targets import guesses, saccades_of
 
 if TYPE_CHECKING:
@@ -42,28 +42,28 @@ def tables(
 ) -> dict[str, pl.DataFrame]:
     candidates = stimulus.candidates if stimulus else None
     tracks = {
-        name: streamed(gaze, candidates, model, horizon_s, name)
+        name: replay_stream(gaze, candidates, model, horizon_s, name)
         for name in with_bar(PREDICTORS, "Predicting", len(PREDICTORS), None)
     }
-    own = tracks["adaptive"]
-    truth = later(own.t, own.x, own.y, gaze.blocks, horizon_s)
+    adaptive = tracks["adaptive"]
+    truth = future_gaze(adaptive.t, adaptive.x, adaptive.y, gaze.blocks, horizon_s)
     predicted = {
         str(name): (track.predicted_x, track.predicted_y) for name, track in tracks.items()
     }
     samples: dict[str, Floats | pl.Series] = {
-        "time_s": own.t,
-        "x_deg": own.x,
-        "y_deg": own.y,
-        "label": codes_to_names(own.labels, own.names),
-        "predicted_x_deg": own.predicted_x,
-        "predicted_y_deg": own.predicted_y,
-        "error_deg": np.hypot(own.predicted_x - truth[0], own.predicted_y - truth[1]),
-        "landing_x_deg": own.landing_x,
-        "landing_y_deg": own.landing_y,
+        "time_s": adaptive.t,
+        "x_deg": adaptive.x,
+        "y_deg": adaptive.y,
+        "label": codes_to_names(adaptive.labels, adaptive.names),
+        "predicted_x_deg": adaptive.predicted_x,
+        "predicted_y_deg": adaptive.predicted_y,
+        "error_deg": np.hypot(adaptive.predicted_x - truth[0], adaptive.predicted_y - truth[1]),
+        "landing_x_deg": adaptive.landing_x,
+        "landing_y_deg": adaptive.landing_y,
     }
-    return (_target_tables(gaze, stimulus, own) if stimulus else {}) | {
+    return (_target_tables(gaze, stimulus, adaptive) if stimulus else {}) | {
         "predictions.csv": table(samples),
-        "errors.csv": gaze_errors(truth, predicted, own.labels, own.names),
+        "errors.csv": gaze_errors(truth, predicted, adaptive.labels, adaptive.names),
     }
 
 
@@ -74,14 +74,14 @@ def _target_tables(gaze: Recording, stimulus: Stimulus, track: Track) -> dict[st
     saccades = replace(
         every, start=every.start[shown], fired=every.fired[shown], stop=every.stop[shown]
     )
-    found = guesses(saccades, as_frames(stimulus.candidates), stimulus.placement.corners())
-    found["stream_fired"] = track.landing_x[saccades.fired], track.landing_y[saccades.fired]
+    landings = guesses(saccades, as_frames(stimulus.candidates), stimulus.placement.corners())
+    landings["stream_fired"] = track.landing_x[saccades.fired], track.landing_y[saccades.fired]
     columns = saccades.columns()
     each = {
-        f"{name}_{axis}_deg": at[k] for name, at in found.items() for k, axis in enumerate("xy")
+        f"{name}_{axis}_deg": at[k] for name, at in landings.items() for k, axis in enumerate("xy")
     }
     return {
         "candidates.csv": stimulus.candidates,
         "targets.csv": table(columns | each),
-        "target_errors.csv": target_errors(columns, found),
+        "target_errors.csv": target_errors(columns, landings),
     }

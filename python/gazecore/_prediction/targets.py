@@ -87,10 +87,10 @@ def replay(
     Each saccade is predicted before it is learned from, and `model` keeps what it learned.
     """
     view = core_view(saccades.gaze, *saccades.gaze.degrees())
-    found = model.replay(view, frames, saccades.start, saccades.fired, saccades.stop)
+    replayed = model.replay(view, frames, saccades.start, saccades.fired, saccades.stop)
     return {
         moment: dict(zip(("x", "y", "selected"), columns, strict=True))
-        for moment, columns in found.items()
+        for moment, columns in replayed.items()
     }
 
 
@@ -99,9 +99,9 @@ def guesses(
 ) -> dict[str, tuple[Floats, Floats]]:
     """The landing points that each predictor expects, starting from its prior."""
     runs = {name: replay(predictor(name, corners), saccades, frames) for name in METHODS}
-    found = {name: run["onset"] for name, run in runs.items()}
-    found |= {"ideal": runs["select"]["ideal"], "select_fired": runs["select"]["fired"]}
-    return {name: (columns["x"], columns["y"]) for name, columns in found.items()}
+    by_name = {name: run["onset"] for name, run in runs.items()}
+    by_name |= {"ideal": runs["select"]["ideal"], "select_fired": runs["select"]["fired"]}
+    return {name: (columns["x"], columns["y"]) for name, columns in by_name.items()}
 
 
 def error_ratio(

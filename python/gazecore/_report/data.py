@@ -89,7 +89,7 @@ def _fine_step(x: Floats, y: Floats) -> float:
 
 def _events(analysis: Analysis, step: float) -> dict[str, Any]:
     events, found = analysis.events, analysis.found
-    columns = {name: packed(events[name].to_numpy(), own) for name, own in _EVENT_STEPS.items()}
+    columns = {name: packed(events[name].to_numpy(), size) for name, size in _EVENT_STEPS.items()}
     columns["label"] = packed(found.labels[events["start"].to_numpy()])
     chosen = events["label"] == "saccade"
     saccades = events.filter(chosen)

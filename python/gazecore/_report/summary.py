@@ -56,14 +56,14 @@ def event_table(analysis: Analysis) -> Markup:
     start, duration, amplitude, peak = (analysis.events[name].to_numpy() for name in names)
     codes, rows = analysis.found.labels[start], []
     for code, name in named_colours(analysis).items():
-        own = codes == code
-        share = figure(duration[own].sum() / (duration.sum() or np.nan), ".1%")
+        chosen = codes == code
+        share = figure(duration[chosen].sum() / (duration.sum() or np.nan), ".1%")
         medians = (
-            figure(known_median(duration[own]), ",.0f", " ms", 1e3),
-            figure(known_median(amplitude[own]), ".2f", "°"),
-            figure(known_median(peak[own]), ",.0f", " °/s"),
+            figure(known_median(duration[chosen]), ",.0f", " ms", 1e3),
+            figure(known_median(amplitude[chosen]), ".2f", "°"),
+            figure(known_median(peak[chosen]), ",.0f", " °/s"),
         )
-        rows.append([name, f"{own.sum():,}", share, *medians])
+        rows.append([name, f"{chosen.sum():,}", share, *medians])
     headings = ("Median duration", "Median amplitude", "Median peak velocity")
     return table(("Label", "Events", "Of the time", *headings), rows)
 

@@ -50,13 +50,13 @@ def executor_of(client: Any) -> Executor:
     # A function of the standard library, since they may have nothing of ours.
     from importlib.metadata import version as installed
 
-    found = client.run(installed, "gazecore", on_error="return")
-    found = {f"the worker at {address}": answer for address, answer in found.items()}
+    versions = client.run(installed, "gazecore", on_error="return")
+    versions = {f"the worker at {address}": answer for address, answer in versions.items()}
     try:
-        found["the scheduler"] = client.run_on_scheduler(installed, "gazecore")
+        versions["the scheduler"] = client.run_on_scheduler(installed, "gazecore")
     except ImportError as error:
-        found["the scheduler"] = error
-    for place, answer in found.items():
+        versions["the scheduler"] = error
+    for place, answer in versions.items():
         # Any other error is a worker that has just died, which Dask makes up for.
         if isinstance(answer, ImportError | str) and answer != version():
             has = f"gazecore {answer}" if isinstance(answer, str) else "no gazecore"

@@ -38,7 +38,7 @@ class Input:
 
 
 @dataclass
-class Found:
+class SearchResult:
     inputs: list[Input] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)  # files that are no recordings
     repeats: list[Path] = field(default_factory=list)
@@ -53,10 +53,10 @@ def stem(name: str) -> str:
     return Path(_PACKED.sub("", name) or name).stem
 
 
-def find(arguments: Sequence[Path], out: Path, support: Iterable[Path]) -> Found:
+def find(arguments: Sequence[Path], out: Path, support: Iterable[Path]) -> SearchResult:
     """`support` are the files that the settings name, which may lie among the recordings."""
-    found, seen = Found(), set[object]()
-    search = _Search({_identity(path) for path in support}, found.passed_over)
+    searched, seen = SearchResult(), set[object]()
+    search = _Search({_identity(path) for path in support}, searched.passed_over)
     for argument in arguments:
         if _is_pattern(argument):
             inputs, lack = list(search.pattern(argument)), "matches no recording"
@@ -64,21 +64,23 @@ def find(arguments: Sequence[Path], out: Path, support: Iterable[Path]) -> Found
             inputs = list(search.folder(argument, ()))
             lack = f"holds no recording with a name that ends in {', '.join(EXTENSIONS)}"
         elif search.is_own_file(argument, out):
-            found.passed_over.append(argument)
+            searched.passed_over.append(argument)
             continue
         else:
             inputs, lack = [Input(argument, (argument.name,))], ""
         for item in inputs or [Input(argument, (Path(os.path.abspath(argument)).name,), lack)]:  # noqa: PTH100
             if (identity := _identity(item.path)) in seen:
-                found.repeats.append(item.path)
+                searched.repeats.append(item.path)
             else:
                 seen.add(identity)
-                found.inputs.append(item)
-    if all(item.error for item in found.inputs):
-        causes = "; ".join(f"{item.path}: {item.error}" for item in found.inputs)
+                searched.inputs.append(item)
+    if all(item.error for item in searched.inputs):
+        causes = "; ".join(f"{item.path}: {item.error}" for item in searched.inputs)
         raise GazecoreError(printable(causes) or "none of the files is a recording")
-    found.passed_over[:] = [p for p in dict.fromkeys(found.passed_over) if _identity(p) not in seen]
-    return found
+    searched.passed_over[:] = [
+        p for p in dict.fromkeys(searched.passed_over) if _identity(p) not in seen
+    ]
+    return searched
 
 
 def _is_pattern(path: Path) -> bool:

@@ -26,14 +26,14 @@ OUTPUTS = (
 
 def sources(path: Path, job: Job) -> dict[str, Any]:
     """The checksum of every file that decides the results."""
-    found: dict[str, Any] = {"input": file_checksum(path)}
+    checksums: dict[str, Any] = {"input": file_checksum(path)}
     with error_context(path):
-        found["sidecars"] = [[file.name, file_checksum(file)] for file in companions(path)]
+        checksums["sidecars"] = [[file.name, file_checksum(file)] for file in companions(path)]
     if isinstance(job.model, Model):
-        found["model"] = hashlib.sha256(bytes(job.model)).hexdigest()
+        checksums["model"] = hashlib.sha256(bytes(job.model)).hexdigest()
     elif job.model is None and job.detect["method"] == "ferns":
-        found["model"] = _default_model()
-    return found | {name: file_checksum(file) for name, file in job.files().items()}
+        checksums["model"] = _default_model()
+    return checksums | {name: file_checksum(file) for name, file in job.files().items()}
 
 
 @cache

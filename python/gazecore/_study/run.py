@@ -18,7 +18,7 @@ from .._base.writing import recover, writing_to
 from .._core import GazecoreError
 from . import cluster, manifest, naming
 from .dispatch import outcomes_of
-from .inputs import Found, Input, find, is_one_file
+from .inputs import Input, SearchResult, find, is_one_file
 from .ledger import LEDGER, STUDY_FILES, outputs_on_top, read_ledger, write_ledger
 from .pool import Pool
 from .settings import Job
@@ -36,7 +36,7 @@ Listener = Callable[[Task, Outcome, float], object]
 class Run:
     summary: Summary
     skipped: int = 0
-    found: Found | None = None  # for a study
+    searched: SearchResult | None = None  # for a study
     results: Results | None = None  # for one file that was analysed in this process
 
 
@@ -60,10 +60,10 @@ def run(
     if job.fixations is not None:
         raise GazecoreError("fixations= (--fixations) belongs to one recording; give only that")
     support = [*job.files().values(), *filter(None, [settings])]
-    found = find(arguments, out, support)
+    searched = find(arguments, out, support)
     with locked(out) as token, ExitStack() as stack:
         with writing_to(out):
-            names = _prepare(out, found.inputs, support, overwrite)
+            names = _prepare(out, searched.inputs, support, overwrite)
         # A worker may have another working directory.
         there, sent = out.absolute(), _absolute(job)
         tasks = [
@@ -77,21 +77,21 @@ def run(
                 _core.version(),
                 overwrite,
             )
-            for item, name in zip(found.inputs, names, strict=True)
+            for item, name in zip(searched.inputs, names, strict=True)
         ]
         if executor is None:
             stack.callback(_recover_all, out, names)  # once the workers are dead, however it ends
             workers = min(cores := _core.threads(), len(tasks))
             pool = stack.enter_context(closing(Pool(workers, cores // workers, may_fork=may_fork)))
-            outcomes = _run_tasks(tasks, found.inputs, pool, listener)
+            outcomes = _run_tasks(tasks, searched.inputs, pool, listener)
             summary = Summary(list(map(row_of, tasks, outcomes)), job, overwrite)
             pool.submit(summary.write, out).result()
         else:
-            outcomes = _run_tasks(tasks, found.inputs, executor, listener)
+            outcomes = _run_tasks(tasks, searched.inputs, executor, listener)
             _recover_all(out, names)  # after any of its workers that died
             summary = Summary(list(map(row_of, tasks, outcomes)), job, overwrite)
             summary.write(out)
-    return Run(summary, sum(outcome.skipped for outcome in outcomes), found)
+    return Run(summary, sum(outcome.skipped for outcome in outcomes), searched)
 
 
 def _check_files(job: Job) -> None:

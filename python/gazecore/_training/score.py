@@ -114,9 +114,9 @@ def _pool(truths: list[Any], predictions: list[Any], period_s: float, names: lis
     parts = []
     for sides in zip(truths, predictions, strict=True):
         codes = []
-        for own_codes, own_names in map(encode, sides):
-            names += [name for name in own_names if name not in names]
-            codes.append(np.array([names.index(name) for name in own_names], np.intp)[own_codes])
+        for side_codes, side_names in map(encode, sides):
+            names += [name for name in side_names if name not in names]
+            codes.append(np.array([names.index(name) for name in side_names], np.intp)[side_codes])
         if len(codes[0]) != len(codes[1]):
             raise GazecoreError(f"got {len(codes[0])} true and {len(codes[1])} predicted labels")
         gaze = next((side.gaze for side in sides if isinstance(side, Detection)), None)
@@ -156,7 +156,9 @@ def _events(pooled: _Pooled, known: NDArray[np.bool_], code: int, min_iou: float
 
     judged = np.r_[0, np.cumsum(known)]
     errors = (
-        np.abs(times[own[a[matched]]] - times[other[b[matched]]]).mean() if len(matched) else np.nan
-        for times, own, other in ((pooled.onset, a0, b0), (pooled.offset, a1, b1))
+        np.abs(times[ends[a[matched]]] - times[other[b[matched]]]).mean()
+        if len(matched)
+        else np.nan
+        for times, ends, other in ((pooled.onset, a0, b0), (pooled.offset, a1, b1))
     )
     return [len(a0), int(np.count_nonzero(judged[b1 + 1] > judged[b0])), len(matched), *errors]

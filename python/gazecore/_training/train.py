@@ -97,7 +97,7 @@ def _paired(
     gazes = [instance("each recording", gaze, Recording) for gaze in recordings]
     if len({gaze.unit == "raw" for gaze in gazes}) > 1:
         raise GazecoreError("some recordings are in 'raw' units and others are not")
-    labelled = [encode(own) for own in labels]
+    labelled = [encode(given) for given in labels]
     for k, (gaze, (codes, _)) in enumerate(zip(gazes, labelled, strict=True)):
         if len(codes) != len(gaze):
             advice = "; its repairs dropped some, so use labels[gaze.source_index]"
@@ -109,7 +109,7 @@ def _paired(
 
 
 def _is_fast(name: str, bit: int, examples: list[Example]) -> bool:
-    """Whether a class breaks the eye's slow path. One that we do not know does if it is brief."""
+    """Whether a class ends a slow phase, as a saccade does. An unknown one does if brief."""
     if name in _SLOW | _FAST:
         return name in _FAST
     durations = [

@@ -115,9 +115,9 @@ class Video:
             self.still = still
             return still
         with _captured(self.path) as capture:
-            found, first = capture.read()
+            has_frame, first = capture.read()
             # FFmpeg offers to draw any text file as a terminal would.
-            if not found or _codec_of(capture) == b"ansi":
+            if not has_frame or _codec_of(capture) == b"ansi":
                 raise GazecoreError("is no video or image that OpenCV can decode")
             rate_hz, count = map(capture.get, (cv2.CAP_PROP_FPS, cv2.CAP_PROP_FRAME_COUNT))
         self.rate_hz = rate_hz if 0 < rate_hz < 1e5 else 0.0

@@ -103,7 +103,7 @@ def _run(
     from ._summary import show, show_study
 
     has_failed = result.summary.count("error") > 0
-    if result.found is not None:
+    if result.searched is not None:
         show_study(out, result)
     elif result.results is not None:
         show(inputs[0], out, result.results)

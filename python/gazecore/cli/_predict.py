@@ -39,14 +39,16 @@ def predict(
 
     ferns = Model.load(model) if model else None
     gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)
-    found = tables(gaze, stimulus, ferns, horizon_s)
-    write_tables(out, "predict", found, HEADERS, (file, video, frame_times, model), overwrite)
-    means = found["errors.csv"].pivot("predictor", index=["movement", "samples"], values="mean_deg")
+    results = tables(gaze, stimulus, ferns, horizon_s)
+    write_tables(out, "predict", results, HEADERS, (file, video, frame_times, model), overwrite)
+    means = results["errors.csv"].pivot(
+        "predictor", index=["movement", "samples"], values="mean_deg"
+    )
     print(f"Mean error {horizon_s * 1000:g} ms ahead, in degrees")
     show_table(means)
     print()
     if stimulus:
         print("Saccade targets: mean squared error over mean squared length, and its 95 % interval")
-        show_table(found["target_errors.csv"])
+        show_table(results["target_errors.csv"])
         print()
-    print(printable(f"Wrote {', '.join(found)} to {out}"))
+    print(printable(f"Wrote {', '.join(results)} to {out}"))

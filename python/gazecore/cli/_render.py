@@ -47,7 +47,7 @@ def render(
     overwrite: OverwriteFlag = False,
 ) -> None:
     """Draw gaze, labels, salient places and predictions on the video or image that was shown."""
-    from .._prediction.replay import streamed
+    from .._prediction.replay import replay_stream
     from .._video.overlay import Overlay
     from .._video.render import foveation
     from .._video.render import render as render_video
@@ -61,7 +61,7 @@ def render(
     assert stimulus is not None
     overlay = degraded = None
     if not no_marks:
-        track = streamed(gaze, stimulus.candidates, ferns, horizon_s, "adaptive")
+        track = replay_stream(gaze, stimulus.candidates, ferns, horizon_s, "adaptive")
         overlay = Overlay(track, stimulus.candidates, stimulus.placement)
     if foveate:
         with error_context(file):

@@ -54,16 +54,16 @@ def score(
         detector_options(method, model, no_pursuit, settings),
         LabelReader(flags, rename),
     )
-    truths, found = [], []
+    truths, detections = [], []
     for path in files:
         gaze, truth = reader.read(path, labels)
         truths.append(truth)
         other = None if predicted is None else reader.read(path, predicted)[1]
         with error_context(path):
-            found.append(
+            detections.append(
                 detect(gaze, method, **options) if other is None else Detection(gaze, other)
             )
-    result = run(truths, found, min_iou=min_iou)
+    result = run(truths, detections, min_iou=min_iou)
     if out is not None:
         tables = {"confusion.csv": result.confusion, "scores.csv": result.classes}
         write_tables(out, "score", tables, [_HEADERS], [*files, model], overwrite)

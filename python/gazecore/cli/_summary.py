@@ -26,9 +26,9 @@ def show_study(out: Path, run: Run) -> None:
     print(f"{counted(total, 'recording')}: {', '.join(parts)}")
     if warned := run.summary.count("warnings"):
         print(f"Warnings on the data: {counted(warned, 'recording')}")
-    if run.found is not None:
-        _show_files("Passed over, as not recordings", run.found.passed_over)
-        _show_files("Given twice, and analysed once", run.found.repeats)
+    if run.searched is not None:
+        _show_files("Passed over, as not recordings", run.searched.passed_over)
+        _show_files("Given twice, and analysed once", run.searched.repeats)
     print(f"Wrote summary.csv and index.html to {printable(out)}")
 
 

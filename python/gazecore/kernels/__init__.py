@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._base.checks import flag, loose_flag, positive, whole
+from .._base.checks import loose_flag, positive, whole
 from .._core import SigmoidFit
 from .._detect.methods import DEFAULTS
 from ._frame_regions import frame_regions

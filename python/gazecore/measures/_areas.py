@@ -78,13 +78,13 @@ def measure_areas(found: Detection, areas: Sequence[Area]) -> tuple[pl.DataFrame
             y = y + np.ptp(area.corners[:, 1]) * area.is_from_top
         hits = np.flatnonzero(shown[trial, k])
         hits = hits[area.contains(x[hits], y[hits])]
-        own = row[trial[hits], k]
-        is_first = np.diff(own, prepend=-1) != 0
-        np.add.at(count, own, 1)
-        np.add.at(dwell, own, duration[hits])
-        np.add.at(visits, own, is_first | (np.diff(hits, prepend=-1) != 1))
-        wait[own[is_first]] = since_start[hits[is_first]]
-        first[own[is_first]] = duration[hits[is_first]]
+        rows = row[trial[hits], k]
+        is_first = np.diff(rows, prepend=-1) != 0
+        np.add.at(count, rows, 1)
+        np.add.at(dwell, rows, duration[hits])
+        np.add.at(visits, rows, is_first | (np.diff(hits, prepend=-1) != 1))
+        wait[rows[is_first]] = since_start[hits[is_first]]
+        first[rows[is_first]] = duration[hits[is_first]]
         home[hits[home[hits] < 0]] = k
 
     names = [area.name for area in areas]

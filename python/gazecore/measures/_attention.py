@@ -65,24 +65,24 @@ def attention_regions(
     elif threshold_deg_s is not None:
         raise GazecoreError("threshold_deg_s is for a Recording; a Detection has its own fixations")
     gaze, labels = source.gaze, as_fixation(source, "fixation")
-    found = _core.attention.regions(core_view(gaze, *gaze.degrees()), labels, *settings)
+    regions = _core.attention.regions(core_view(gaze, *gaze.degrees()), labels, *settings)
 
     measures: dict[str, Floats] = {}
     for unit, (x, y) in sorted(axes_of(gaze).items(), key=lambda item: item[0] != "deg"):
         mean_x, mean_y, spread = _core.attention.spreads(
-            core_view(gaze, x, y), labels, found["start"], found["stop"]
+            core_view(gaze, x, y), labels, regions["start"], regions["stop"]
         )
-        measures |= {f"x_{unit}": x[found["densest"]], f"y_{unit}": y[found["densest"]]}
+        measures |= {f"x_{unit}": x[regions["densest"]], f"y_{unit}": y[regions["densest"]]}
         measures |= {f"mean_x_{unit}": mean_x, f"mean_y_{unit}": mean_y, f"spread_{unit}": spread}
 
-    trial, place = first_blocks(gaze)[found["block"]], found["place"]
+    trial, place = first_blocks(gaze)[regions["block"]], regions["place"]
     arrives = (np.diff(trial, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0)
-    spans = (found[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
+    spans = (regions[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
     return table(
         {
             "region": np.arange(len(place)),
             **span_columns(gaze, *spans),
-            **{name: found[name] for name in ("dwell_s", "clusters", "samples")},
+            **{name: regions[name] for name in ("dwell_s", "clusters", "samples")},
             **measures,
             "place": place,
             "visit": _visits(trial, place, arrives),

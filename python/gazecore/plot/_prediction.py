@@ -10,7 +10,7 @@ from .._base.checks import Floats, instance, within
 from .._core import GazecoreError
 from .._data.recording import Recording
 from .._live.stream import Steps
-from .._prediction.errors import later
+from .._prediction.errors import future_gaze
 from ._axes import axes, legend, plain_log, say
 from ._colours import GREY, colours_of
 
@@ -35,7 +35,7 @@ def prediction_error(
     x, y = instance("gaze", gaze, Recording).degrees()
     if len(instance("steps", steps, Steps)) != len(gaze):
         raise GazecoreError(f"got {len(steps)} steps for {len(gaze)} samples")
-    true_x, true_y = later(gaze.t, x, y, gaze.blocks, within("horizon_s", horizon_s, 0, 0.1))
+    true_x, true_y = future_gaze(gaze.t, x, y, gaze.blocks, within("horizon_s", horizon_s, 0, 0.1))
     errors = np.hypot(steps.x - true_x, steps.y - true_y)
     held = np.hypot(x - true_x, y - true_y)
     # A stream with a delay gives each label that many steps late.
@@ -48,10 +48,10 @@ def prediction_error(
     entries: list[tuple[Artist, str]] = []
     for code, (name, colour) in enumerate(colours_of(steps.names).items()):
         if (chosen := known & (labels == code)).any():
-            own = _percentiles(errors[chosen])
+            percentiles = _percentiles(errors[chosen])
             ax.plot(_percentiles(held[chosen]), _PERCENT, "--", color=colour, linewidth=1)
-            (line,) = ax.plot(own, _PERCENT, color=colour, linewidth=2)
-            entries.append((line, f"{name}: median {own[len(own) // 2]:.2f}°"))
+            (line,) = ax.plot(percentiles, _PERCENT, color=colour, linewidth=2)
+            entries.append((line, f"{name}: median {percentiles[len(percentiles) // 2]:.2f}°"))
     if not entries:
         say(ax, "No predictions to check")
         return ax

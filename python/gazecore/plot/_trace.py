@@ -69,12 +69,12 @@ def trace(found: Detection, *, block: int | None = None, ax: Axes | None = None)
         few = np.count_nonzero(seen) <= _MAX_EVENTS
         edges, below = np.linspace(left, right, _SHARES + 1), np.zeros(_SHARES)
         for code, (shade, ribbon) in bands.items():
-            own = onset[seen & (codes == code)], offset[seen & (codes == code)]
-            shade.set_verts(list(_boxes(*own, _RIBBON, 1)) if few else [])
+            spans = onset[seen & (codes == code)], offset[seen & (codes == code)]
+            shade.set_verts(list(_boxes(*spans, _RIBBON, 1)) if few else [])
             if few:
-                ribbon.set_verts(list(_boxes(*own, 0, _RIBBON)))
+                ribbon.set_verts(list(_boxes(*spans, 0, _RIBBON)))
             else:  # too many to tell apart, so the ribbon stacks each label's share of the time
-                above = below + _RIBBON * _shares(*own, edges)
+                above = below + _RIBBON * _shares(*spans, edges)
                 ribbon.set_verts(list(_boxes(edges[:-1], edges[1:], below, above)))
                 below = above
 

@@ -48,15 +48,19 @@ def read_areas(path: str | os.PathLike[str]) -> list[Area]:
         numbers = _numbers(rows, header.delimiter)
         areas: dict[tuple[str, str], Area] = {}
         for (name, trial), group in itertools.groupby(rows, lambda k: _identity(rows[k])):
-            own = list(group)
+            area_lines = list(group)
             try:
                 if (name, trial) in areas:
                     raise GazecoreError(f"the area {name!r} is given a second time")
-                corners = corners_of(name, _shape(name, [numbers[k] for k in own]))
+                corners = corners_of(name, _shape(name, [numbers[k] for k in area_lines]))
             except GazecoreError as error:
-                raise GazecoreError(f"line {own[0]}: {error}") from None
+                raise GazecoreError(f"line {area_lines[0]}: {error}") from None
             areas[name, trial] = Area(
-                name, corners, trial or None, header.unit, header.is_from_top and len(own) == 1
+                name,
+                corners,
+                trial or None,
+                header.unit,
+                header.is_from_top and len(area_lines) == 1,
             )
         return list(areas.values())
 

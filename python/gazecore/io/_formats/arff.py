@@ -25,11 +25,11 @@ def read(file: File, options: Options) -> Recording | None:
     data = next((k for k, line in enumerate(lines) if line.strip().lower() == "@data"), None)
     if data is None:
         raise GazecoreError(f"is ARFF with no @DATA in its first {HEAD_LINES} lines")
-    names = ["".join(found.groups("")) for found in map(_ATTRIBUTE.match, lines[:data]) if found]
+    names = ["".join(match.groups("")) for match in map(_ATTRIBUTE.match, lines[:data]) if match]
     size = {
-        found[1].lower(): float(found[2].replace(",", "."))
-        for found in map(_METADATA.match, lines[:data])
-        if found
+        match[1].lower(): float(match[2].replace(",", "."))
+        for match in map(_METADATA.match, lines[:data])
+        if match
     }
     px = size.get("width_px", 0), size.get("height_px", 0)
     cm = size.get("width_mm", 0) / 10, size.get("height_mm", 0) / 10

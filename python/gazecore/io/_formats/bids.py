@@ -39,10 +39,10 @@ def read(file: File, options: Options) -> Recording | None:
     path, text = file.path, file.text
     if (sidecar := _sidecar_of(path)) is None:
         return None
-    own = _eye(sidecar)
-    if options.eye in (None, own) or own == SINGLE:
+    this_eye = _eye(sidecar)
+    if options.eye in (None, this_eye) or this_eye == SINGLE:
         return _read_one(path, text, sidecar, options)
-    other_path, other_sidecar = _other_eye(path, own)
+    other_path, other_sidecar = _other_eye(path, this_eye)
     with opened(other_path) as source:
         other = _read_one(
             other_path, Text(source, options.encoding), other_sidecar, replace(options, eye=None)
@@ -59,13 +59,13 @@ def _eye(sidecar: dict[str, Any]) -> str:
     return stated_eye if stated_eye in SIDES else SINGLE
 
 
-def _other_eye(path: Path, own: str) -> tuple[Path, dict[str, Any]]:
+def _other_eye(path: Path, this_eye: str) -> tuple[Path, dict[str, Any]]:
     for sibling in bids_sidecars.same_run(path):
         sidecar = _sidecar_of(sibling)
-        if sidecar and _eye(sidecar) not in (own, SINGLE):
+        if sidecar and _eye(sidecar) not in (this_eye, SINGLE):
             return sibling, sidecar
     raise GazecoreError(
-        f"has only the {own} eye, and no file beside it has the other; leave out eye= (--eye)"
+        f"has only the {this_eye} eye, and no file beside it has the other; leave out eye= (--eye)"
     )
 
 
@@ -96,14 +96,14 @@ def _table(text: Text, sidecar: dict[str, Any], options: Options) -> TextTable:
         raise GazecoreError("is empty; in a cloned data set, fetch its content first")
     # The standard has tabs and no header, but a file that was saved again may not.
     tabbed = "\t" in text.lines[len(text.lines) // 2] and options.delimiter is None
-    found = sniff(text.lines, "\t" if tabbed else options.delimiter, names, lambda row: False)
-    if len(found.names) < len(names) or any(any(row[len(names) :]) for row in found.rows[:1]):
+    layout = sniff(text.lines, "\t" if tabbed else options.delimiter, names, lambda row: False)
+    if len(layout.names) < len(names) or any(any(row[len(names) :]) for row in layout.rows[:1]):
         raise GazecoreError(
-            f"has {len(found.names)} columns, but its sidecar lists {listed(names)}"
+            f"has {len(layout.names)} columns, but its sidecar lists {listed(names)}"
         )
-    own = [name.lower() for name in found.names]
-    names = own if sorted(own) == sorted(names) else list(names)
-    return TextTable(text, stated(text.lines, found.delimiter, names, found.skip))
+    in_file = [name.lower() for name in layout.names]
+    names = in_file if sorted(in_file) == sorted(names) else list(names)
+    return TextTable(text, stated(text.lines, layout.delimiter, names, layout.skip))
 
 
 def _read_one(path: Path, text: Text, sidecar: dict[str, Any], options: Options) -> Recording:

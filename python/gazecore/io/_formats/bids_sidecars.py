@@ -41,8 +41,8 @@ def applying(path: Path, suffix: str) -> Iterator[Path]:
         folders = folders[: named[-1] + 2] if named else folders[:1]
     entities = set(parts(path)[0])
     for folder in reversed(folders):
-        found = [p for p in folder.glob(f"*{suffix}.json") if parts(p)[1] == suffix]
-        for sidecar in sorted(found, key=lambda p: (len(parts(p)[0]), p.name)):
+        named_so = [p for p in folder.glob(f"*{suffix}.json") if parts(p)[1] == suffix]
+        for sidecar in sorted(named_so, key=lambda p: (len(parts(p)[0]), p.name)):
             if set(parts(sidecar)[0]) <= entities:
                 yield sidecar
 
@@ -64,12 +64,12 @@ def companions(path: Path) -> list[Path]:
     """Every other file that reading this one may look at."""
     if parts(path)[1] != "physio":
         return []
-    found = set()
+    paths = set()
     for file in {path, *same_run(path)}:
         events = events_beside(file)
-        found |= {file, events, *applying(events, "physioevents")}
-        found |= {*applying(file, "physio"), *applying(file, "events")}
-    return sorted(file for file in found - {path} if file.is_file())
+        paths |= {file, events, *applying(events, "physioevents")}
+        paths |= {*applying(file, "physio"), *applying(file, "events")}
+    return sorted(file for file in paths - {path} if file.is_file())
 
 
 def load(path: Path) -> dict[str, Any]:
@@ -79,31 +79,31 @@ def load(path: Path) -> dict[str, Any]:
             for chunk in Text(source, None).chunks():
                 if len(content := content + chunk) > limits.SIDECAR_BYTES:
                     raise GazecoreError(f"it is over {limits.SIDECAR_BYTES >> 20} MiB")
-        found = json.loads(content)
+        parsed = json.loads(content)
     except (ValueError, RecursionError, OSError) as error:
         raise GazecoreError(f"cannot read its sidecar {path.name}: {error}") from None
-    if not isinstance(found, dict):
+    if not isinstance(parsed, dict):
         raise GazecoreError(f"its sidecar {path.name} is not a JSON object")
-    return found
+    return parsed
 
 
 def number(value: object) -> float | None:
     try:
-        found = float(value)  # type: ignore[arg-type]
+        converted = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         return None
-    return found if math.isfinite(found) else None
+    return converted if math.isfinite(converted) else None
 
 
 def section(sidecar: dict[str, Any], name: str) -> dict[str, Any]:
-    return found if isinstance(found := sidecar.get(name), dict) else {}
+    return value if isinstance(value := sidecar.get(name), dict) else {}
 
 
 def read_geometry(stated: dict[str, Any], facts: Facts) -> None:
     """From `StimulusPresentation`, whose lengths are in metres."""
 
     def sizes(name: str, scale: float) -> list[float]:
-        values = found if isinstance(found := stated.get(name), list) else [found]
+        values = entry if isinstance(entry := stated.get(name), list) else [entry]
         return [round(scale * size, 6) for value in values if (size := number(value)) is not None]
 
     px, cm, place = (

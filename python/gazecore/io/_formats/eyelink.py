@@ -56,10 +56,10 @@ def read(file: File, options: Options) -> Recording | None:
         raise GazecoreError(
             "is EyeLink ASC, whose time is in ms; leave out time_unit= (--time-unit)"
         )
-    found = _core.parse_asc(_pieces(text), sorted(MISSING | split_marks(options.missing)[0]))
-    t, messages = found["t"], found["messages"]
+    parsed = _core.parse_asc(_pieces(text), sorted(MISSING | split_marks(options.missing)[0]))
+    t, messages = parsed["t"], parsed["messages"]
     if not len(t):
-        held = "holds only events" if len(found["events"]["kind"]) else "has no samples"
+        held = "holds only events" if len(parsed["events"]["kind"]) else "has no samples"
         raise GazecoreError(
             f"is an EyeLink ASC file that {held}; convert the EDF again with samples, leaving out "
             "edf2asc's -e and -ns"
@@ -68,19 +68,19 @@ def read(file: File, options: Options) -> Recording | None:
     if options.rate_hz is not None:
         t = np.arange(len(t)) / options.rate_hz
 
-    blocks = {name: np.asarray(values) for name, values in found["blocks"].items()}
+    blocks = {name: np.asarray(values) for name, values in parsed["blocks"].items()}
     blocks["size"] = np.diff(blocks["start"], append=len(t))
     facts = Facts("eyelink-asc", metadata={"encoding": text.encoding, "time_unit": "ms"})
     facts.metadata["time_offset_s"] = 0
     facts.repairs.update(
-        skipped_rows=found["skipped_rows"],
-        cut_last_line=int(found["cut_last_line"]),
+        skipped_rows=parsed["skipped_rows"],
+        cut_last_line=int(parsed["cut_last_line"]),
         missing_ends=int(blocks["unended"].sum()),
     )
     blocks = {name: values[blocks["size"] > 0] for name, values in blocks.items()}
     _describe_blocks(blocks, facts)
     _find_screen(messages["text"], blocks, facts)
-    facts.events = _events(found["events"], t)
+    facts.events = _events(parsed["events"], t)
     facts.messages = {
         "time_s": messages["time"] / 1000,
         "offset_s": messages["offset"] / 1000,
@@ -92,7 +92,7 @@ def read(file: File, options: Options) -> Recording | None:
         lines = ", ".join(map(str, messages["line"][lost[:5]])) + ", ..." * (len(lost) > 5)
         facts.notes.append(f"The tracker reports that it lost messages, on line {lines}.")
     names = None if options.block is False else _trial_names(messages, blocks)
-    eyes = _eyes(found.pop("eyes"), blocks, facts, options)
+    eyes = _eyes(parsed.pop("eyes"), blocks, facts, options)
     return assemble(t, eyes, Trials(blocks["start"], names), facts, options)
 
 
@@ -151,10 +151,10 @@ def _describe_blocks(blocks: Columns, facts: Facts) -> None:
 
 
 def _find_screen(messages: list[str], blocks: Columns, facts: Facts) -> None:
-    found = [match for words in messages if (match := _COORDS.match(words[:200].upper()))]
+    matches = [match for words in messages if (match := _COORDS.match(words[:200].upper()))]
     # Gaze is in GAZE_COORDS. DISPLAY_COORDS is only the experiment's word to Data Viewer.
-    found = [match for match in found if match[1] == "GAZE"] or found
-    boxes = {tuple(map(int, match.groups()[1:])) for match in found}
+    matches = [match for match in matches if match[1] == "GAZE"] or matches
+    boxes = {tuple(map(int, match.groups()[1:])) for match in matches}
     boxes = {box for box in boxes if box[0] < box[2] and box[1] != box[3]}
     px, changes = None, len(boxes) > 1
     if changes:
@@ -187,21 +187,21 @@ def _trial_names(messages: dict[str, Any], blocks: Columns) -> list[str] | None:
     return [messages["text"][k].removeprefix("TRIALID").strip() for k in marks]
 
 
-def _events(found: Columns, t: Any) -> Columns:
-    step_ms = 1000 / found["rate_hz"]
+def _events(parsed: Columns, t: Any) -> Columns:
+    step_ms = 1000 / parsed["rate_hz"]
     if np.isnan(step_ms).any():
         steps = np.diff(t[:1000])
         step_ms[np.isnan(step_ms)] = 1000 * np.median(steps) if len(steps) else 0
-    fixation = found["kind"] == 0
+    fixation = parsed["kind"] == 0
     return {
-        "label": np.array(_LABELS, object)[found["kind"]],
-        "eye": np.array(SIDES, object)[found["eye"]],
-        "unit": np.array(_UNITS, object)[found["space"]],
-        "onset_s": found["first"] / 1000,
-        "offset_s": (found["last"] + step_ms) / 1000,
-        "duration_s": (found["last"] - found["first"] + step_ms) / 1000,
-        **{axis: np.where(fixation, found[axis], np.nan) for axis in "xy"},
-        **{f"start_{axis}": np.where(fixation, np.nan, found[axis]) for axis in "xy"},
-        **{name: found[name] for name in ("end_x", "end_y", "amplitude_deg", "pupil")},
-        "peak_velocity_deg_s": found["peak_deg_s"],
+        "label": np.array(_LABELS, object)[parsed["kind"]],
+        "eye": np.array(SIDES, object)[parsed["eye"]],
+        "unit": np.array(_UNITS, object)[parsed["space"]],
+        "onset_s": parsed["first"] / 1000,
+        "offset_s": (parsed["last"] + step_ms) / 1000,
+        "duration_s": (parsed["last"] - parsed["first"] + step_ms) / 1000,
+        **{axis: np.where(fixation, parsed[axis], np.nan) for axis in "xy"},
+        **{f"start_{axis}": np.where(fixation, np.nan, parsed[axis]) for axis in "xy"},
+        **{name: parsed[name] for name in ("end_x", "end_y", "amplitude_deg", "pupil")},
+        "peak_velocity_deg_s": parsed["peak_deg_s"],
     }

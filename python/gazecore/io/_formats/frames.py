@@ -55,10 +55,10 @@ def _pandas_table(frame: Any) -> FrameTable:
             return pl.Series(values.to_numpy(f"{kind}8[ns]"))
         if kind in "iufb":
             types = {"f": np.float64, "b": np.bool_}
-            found = pl.Series(values.to_numpy(types.get(kind, np.int64), na_value=0))
+            series = pl.Series(values.to_numpy(types.get(kind, np.int64), na_value=0))
         else:
-            found = pl.Series(list(map(str, values.tolist())), dtype=pl.String)
-        return found.scatter(np.flatnonzero(absent), None) if absent.any() else found
+            series = pl.Series(list(map(str, values.tolist())), dtype=pl.String)
+        return series.scatter(np.flatnonzero(absent), None) if absent.any() else series
 
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]

@@ -24,12 +24,12 @@ def plan(table: Table, options: Options) -> Plan:
     def track(prefix: str) -> Track | None:
         if (pair := header.pair(f"{prefix}pog@")) is None:
             return None
-        found = Track.at(pair)
+        eye_track = Track.at(pair)
         # A lost sample keeps the last position, so only the flag tells.
-        found.lost = next(map(is_off, header.each(f"{prefix}pogv")), None)
-        return found
+        eye_track.lost = next(map(is_off, header.each(f"{prefix}pogv")), None)
+        return eye_track
 
-    tracks = {side: found for side in SIDES if (found := track(side[0]))}
+    tracks = {side: eye_track for side in SIDES if (eye_track := track(side[0]))}
     if not tracks and (best := track("b") or track("f")):
         tracks[SINGLE] = best
         if header.pair("bpog@") is None:

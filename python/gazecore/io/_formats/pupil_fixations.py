@@ -54,15 +54,17 @@ def fixation_table(path: Path, gaze: Recording) -> pl.DataFrame:
     offset = (
         (pl.col("end") - origin) / ticks if "end" in columns else onset + pl.col("duration") / 1000
     )
-    found = rows.select(onset.alias("onset_s"), offset.alias("offset_s"), pl.col("^[xy]$"))
+    fixations = rows.select(onset.alias("onset_s"), offset.alias("offset_s"), pl.col("^[xy]$"))
     # An export on a surface repeats a fixation for each frame of the scene video.
-    found = (
-        found.drop_nulls(["onset_s", "offset_s"])
+    fixations = (
+        fixations.drop_nulls(["onset_s", "offset_s"])
         .unique("onset_s", keep="first", maintain_order=True)
         .sort("onset_s")
     )
     if len(gaze):
-        found = found.filter(pl.col("offset_s") >= gaze.t.min(), pl.col("onset_s") <= gaze.t.max())
-    if found.is_empty():
+        fixations = fixations.filter(
+            pl.col("offset_s") >= gaze.t.min(), pl.col("onset_s") <= gaze.t.max()
+        )
+    if fixations.is_empty():
         raise GazecoreError("has no fixation within the recording's time; is it of another export?")
-    return found
+    return fixations

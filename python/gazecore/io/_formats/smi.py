@@ -65,12 +65,14 @@ def _read_preamble(table: Table, facts: Facts) -> None:
     stated: dict[str, list[float]] = {}
     for cells in table.preamble:
         name, _, rest = " ".join(cells).partition(":")
-        found = re.findall(r"\d{1,9}(?:[.,]\d+)?", rest[:200])
-        stated[key(name)] = [float(value.replace(",", ".")) for value in found]
+        numbers = re.findall(r"\d{1,9}(?:[.,]\d+)?", rest[:200])
+        stated[key(name)] = [float(value.replace(",", ".")) for value in numbers]
 
     def values(name: str, count: int, scale: float = 1) -> list[float]:
-        found = stated.get(name, [])
-        return [value / scale for value in found] if len(found) == count and all(found) else []
+        numbers = stated.get(name, [])
+        return (
+            [value / scale for value in numbers] if len(numbers) == count and all(numbers) else []
+        )
 
     px, cm = values("calibrationarea", 2), values("stimulusdimensionmm", 2, 10)
     distance = values("headdistancemm", 1, 10)

@@ -109,8 +109,8 @@ def _tracks(header: Header, table: Table, facts: Facts, options: Options) -> dic
 
 def _mean(header: Header, sides: tuple[str, ...], *patterns: str) -> pl.Expr | None:
     positions = [header.find(*(p.replace("@", side) for p in patterns)) for side in sides]
-    found = [column("extra", k) for k in positions if k is not None]
-    return pl.mean_horizontal(pl.when(v > 0).then(v) for v in found) if found else None
+    columns = [column("extra", k) for k in positions if k is not None]
+    return pl.mean_horizontal(pl.when(v > 0).then(v) for v in columns) if columns else None
 
 
 def _find_geometry(header: Header, table: Table, plan: Plan) -> None:
@@ -119,8 +119,8 @@ def _find_geometry(header: Header, table: Table, plan: Plan) -> None:
     sizes = header.each("recordingresolutionwidth(px)?", "recordingresolutionheight(px)?")
     sizes = sizes if len(sizes) == 2 else header.each("recordingresolution")
 
-    def use_resolution(found: pl.DataFrame) -> None:
-        stated = {_resolution(words) for words in found.to_series().unique()} - {None}
+    def use_resolution(rows: pl.DataFrame) -> None:
+        stated = {_resolution(words) for words in rows.to_series().unique()} - {None}
         if len(stated) > 1:
             facts.notes.append("The recordings differ in screen resolution, so none is taken.")
         elif stated:
@@ -158,5 +158,5 @@ def _find_geometry(header: Header, table: Table, plan: Plan) -> None:
 
 
 def _resolution(words: str) -> tuple[float, float] | None:
-    found = re.search(r"([1-9]\d{1,4})(?:[.,]0+)?\s*[xX]\s*([1-9]\d{1,4})", ungrouped(words[:200]))
-    return (float(found[1]), float(found[2])) if found else None
+    match = re.search(r"([1-9]\d{1,4})(?:[.,]0+)?\s*[xX]\s*([1-9]\d{1,4})", ungrouped(words[:200]))
+    return (float(match[1]), float(match[2])) if match else None

@@ -62,8 +62,8 @@ def read(file: File, options: Options) -> Recording:
 
         return FrameTable([*names, "LSL time [s]"], len(stamps), fetch)
 
-    found = table(labels)
-    plan = vendor_plan(found, options)
+    samples = table(labels)
+    plan = vendor_plan(samples, options)
     if plan is None:
         if not options.names_gaze and not any(labels):
             if len(labels) != 2:
@@ -73,15 +73,15 @@ def read(file: File, options: Options) -> Recording:
                 )
             options = replace(options, x=0, y=1)
             notes.append("The two channels have no labels, and are taken as x and y.")
-        found = found if options.names_gaze or typed is None else table(typed)
-        plan = plain_plan(found, options, Facts("xdf"), time=len(labels), zero_is_lost=True)
+        samples = samples if options.names_gaze or typed is None else table(typed)
+        plan = plain_plan(samples, options, Facts("xdf"), time=len(labels), zero_is_lost=True)
     plan.time, plan.time_unit, plan.fine_time, plan.blocks = len(labels), "s", None, []
     facts = plan.facts
     facts.format, facts.stated_rate_hz = "xdf", float(chosen["nominal_srate"]) or None
     facts.metadata["stream"] = chosen["name"]
     facts.notes[:0] = notes
     facts.messages = _messages([s for s in loaded if s is not stream], stamps)
-    return execute(found, plan, options)
+    return execute(samples, plan, options)
 
 
 def _whole_chunks(whole: Path | bytes, notes: list[str]) -> Path | bytes:
@@ -128,15 +128,15 @@ def _gaze_stream(streams: list[dict[str, Any]], options: Options) -> dict[str, A
         return [s for s in numeric if re.search(pattern, s[field] or "", re.IGNORECASE)]
 
     if options.stream is not None:
-        found = [s for s in numeric if same_name(s["name"] or "", str(options.stream))]
-        found = found or [s for s in numeric if str(s["stream_id"]) == str(options.stream)]
+        matching = [s for s in numeric if same_name(s["name"] or "", str(options.stream))]
+        matching = matching or [s for s in numeric if str(s["stream_id"]) == str(options.stream)]
     else:
-        found = named("type", "^gaze$") or named("type", "gaze|eye") or named("name", "gaze|eye")
-    if len(found) == 1:
-        return found[0]
-    shown = listed([f"{s['stream_id']}: {s['name']}" for s in found or streams])
-    what = "several gaze streams" if found else "no gaze stream"
-    if options.stream is not None and not found:
+        matching = named("type", "^gaze$") or named("type", "gaze|eye") or named("name", "gaze|eye")
+    if len(matching) == 1:
+        return matching[0]
+    shown = listed([f"{s['stream_id']}: {s['name']}" for s in matching or streams])
+    what = "several gaze streams" if matching else "no gaze stream"
+    if options.stream is not None and not matching:
         what = f"no stream {options.stream!r} of two or more numbers"
     raise GazecoreError(
         f"is XDF with {what} among {shown or 'none'}; choose one with stream= (--stream)"
@@ -159,15 +159,15 @@ def _channels(info: dict[str, Any], count: int) -> tuple[list[str], list[str] | 
     labels, typed, has_types = [], [], False
     for channel in channels:
         label, kind, eye, unit = (
-            found.strip() if isinstance(found := _first(channel, name), str) else ""
+            entry.strip() if isinstance(entry := _first(channel, name), str) else ""
             for name in ("label", "type", "eye", "unit")
         )
         role = _TYPES.get(kind.lower())
         has_types |= role == "x"
         suffix = f" [{unit}]" if parse(unit).unit and not parse(label).unit else ""
-        own = f"{eye.lower()} " if eye.lower() in SIDES else ""
+        prefix = f"{eye.lower()} " if eye.lower() in SIDES else ""
         labels.append(label)
-        typed.append(f"{own}{role} [{unit}]" if role else label + suffix)
+        typed.append(f"{prefix}{role} [{unit}]" if role else label + suffix)
     if has_types:  # then only the types say what is gaze
         roles = [_TYPES.get(str(_first(c, "type")).strip().lower()) for c in channels]
         typed = [name if role else f"other {name}" for name, role in zip(typed, roles, strict=True)]

@@ -48,8 +48,8 @@ def _sheet_text(whole: Path | bytes, sheet: str | int | None) -> tuple[Source, s
         book = fastexcel.read_excel(content)
 
         def load(name: str) -> pl.DataFrame:
-            found = book.load_sheet(name, header_row=None, dtypes="string")
-            return pl.DataFrame(found) if found.height and found.width else pl.DataFrame()
+            loaded = book.load_sheet(name, header_row=None, dtypes="string")
+            return pl.DataFrame(loaded) if loaded.height and loaded.width else pl.DataFrame()
 
         if sheet is not None:
             name = _named(book.sheet_names, sheet)
@@ -109,8 +109,8 @@ def _check_extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
             for letters in set(re.findall(rb""" r=["']([A-Z]{1,7})\d""", text)):
                 number = sum(26**k * (letter - 64) for k, letter in enumerate(letters[::-1]))
                 columns = max(columns, number)
-            found = set(re.findall(rb""" r=["'][A-Z]*(\d{1,12})["']""", text))
-            rows = max([rows, *map(int, found)])
+            numbers = set(re.findall(rb""" r=["'][A-Z]*(\d{1,12})["']""", text))
+            rows = max([rows, *map(int, numbers)])
             limits.check_columns(columns)
             if rows * columns > limits.SHEET_CELLS:
                 raise GazecoreError(f"has a sheet of over {limits.SHEET_CELLS:,} cells")

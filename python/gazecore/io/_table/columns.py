@@ -42,9 +42,9 @@ def plain_plan(
     pairs = _gaze_columns(table, options, notes)
     plan = Plan(facts, {eye: Track.at(pair) for eye, pair in pairs.items()}, time)
     for eye, track in plan.tracks.items():
-        own = side(names[pairs[eye][0]]) if eye == SINGLE else eye
+        eye_side = side(names[pairs[eye][0]]) if eye == SINGLE else eye
         pupil, confidence = (
-            next(iter(fitting(names, role, own) or fitting(names, role, None)), None)
+            next(iter(fitting(names, role, eye_side) or fitting(names, role, None)), None)
             for role in ("pupil", "confidence")
         )
         if pupil is not None:
@@ -61,8 +61,8 @@ def plain_plan(
                     "would mark loss by it."
                 )
         if options.screen and options.screen.cm:
-            found = [k for k in candidates(names, "distance") if parse(names[k]).unit]
-            track.distance_cm = _distance_cm(names, found[0]) if len(found) == 1 else None
+            distances = [k for k in candidates(names, "distance") if parse(names[k]).unit]
+            track.distance_cm = _distance_cm(names, distances[0]) if len(distances) == 1 else None
 
     y = names[next(iter(pairs.values()))[1]]
     if (
@@ -161,9 +161,9 @@ def _refuse_events(names: list[str]) -> None:
 def _gaze_columns(table: Table, options: Options, notes: list[str]) -> dict[str, tuple[int, int]]:
     names = table.names
 
-    def pair(found: dict[str, list[int]]) -> tuple[int, int]:
+    def pair(positions: dict[str, list[int]]) -> tuple[int, int]:
         x, y = (
-            _choose(names, found[axis], axis, options, notes)
+            _choose(names, positions[axis], axis, options, notes)
             if (named := getattr(options, axis)) is None
             else locate(names, named, axis)
             for axis in "xy"
@@ -173,43 +173,43 @@ def _gaze_columns(table: Table, options: Options, notes: list[str]) -> dict[str,
     by_eye = {eye: {axis: fitting(names, axis, eye) for axis in "xy"} for eye in (*SIDES, None)}
     sides = [eye for eye in SIDES if all(by_eye[eye].values())]
     # A column that is of neither eye is the gaze, unless it is empty or only their plain mean.
-    own = [
+    of_neither = [
         k
         for k in by_eye[None]["x"]
         if table.cells(k) and not any(mean in key(names[k]) for mean in ("avg", "average", "mean"))
     ]
-    if sides and options.x is None and options.y is None and (options.eye or not own):
+    if sides and options.x is None and options.y is None and (options.eye or not of_neither):
         return {eye: pair(by_eye[eye]) for eye in sides}
-    found = pair({axis: candidates(names, axis) for axis in "xy"})
-    return {side(names[found[0]]) or SINGLE: found}
+    positions = pair({axis: candidates(names, axis) for axis in "xy"})
+    return {side(names[positions[0]]) or SINGLE: positions}
 
 
 def _choose(
-    names: Sequence[str], found: list[int], role: str, options: Options, notes: list[str]
+    names: Sequence[str], positions: list[int], role: str, options: Options, notes: list[str]
 ) -> int:
     option = f"{role}= (--{role})"
     if not any(names):
         raise GazecoreError(f"has no header; give the position of each column from 0, as {option}")
-    if not found:
+    if not positions:
         advice = ", or give rate_hz= (--rate-hz)" if role == "time" else ""
         raise GazecoreError(
             f"has no {role} column among {listed(names)}; name it with {option}{advice}"
         )
-    if len(found) > 1 and len({parse(names[k]).stem for k in found}) == 1:
+    if len(positions) > 1 and len({parse(names[k]).stem for k in positions}) == 1:
         # One quantity in several units: take the unit asked for, or the one that can be used.
         preferred = (
             [options.unit] if options.unit else ["px", "norm"] * bool(options.screen) + ["deg"]
         )
         for unit in [options.time_unit] if role == "time" else preferred:
-            if len(same := [k for k in found if unit and parse(names[k]).unit == unit]) == 1:
+            if len(same := [k for k in positions if unit and parse(names[k]).unit == unit]) == 1:
                 notes.append(f"Of several {role} columns, {names[same[0]]!r} is used.")
                 return same[0]
-    if len(found) > 1:
+    if len(positions) > 1:
         raise GazecoreError(
-            f"has several {role} columns ({listed([names[k] for k in found])}); "
+            f"has several {role} columns ({listed([names[k] for k in positions])}); "
             f"choose one with {option}"
         )
-    return found[0]
+    return positions[0]
 
 
 def _by_confidence(position: int, options: Options, zero_is_lost: bool) -> pl.Expr | None:

@@ -51,9 +51,11 @@ class FrameTable:
         parser = None
         for start in range(0, self._height, BATCH_ROWS):
             stop = min(start + BATCH_ROWS, self._height)
-            found = {k: _in_nanoseconds(self._fetch(k, start, stop)) for k in order}
+            fetched = {k: _in_nanoseconds(self._fetch(k, start, stop)) for k in order}
             frame = pl.DataFrame(
-                (_as_text(found[k]).str.strip_chars() if kind == "text" else found[k]).alias(key)
+                (_as_text(fetched[k]).str.strip_chars() if kind == "text" else fetched[k]).alias(
+                    key
+                )
                 for key, (k, kind) in request.columns.items()
             )
             texts = [key for key in spelled if not _is_number(frame[key])]

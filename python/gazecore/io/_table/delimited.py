@@ -85,7 +85,7 @@ def time_kind(cells: list[str]) -> Kind:
     if max(map(len, cells), default=0) < 16 and ":" not in "".join(cells):
         return "number"
     long = [re.fullmatch(r"\d{16,19}([.,]\d+)?", cell) for cell in cells]
-    if any(found and found[1] and found[1].strip(".,0") for found in long):
+    if any(match and match[1] and match[1].strip(".,0") for match in long):
         return "number"
     patterns: dict[Kind, str] = {
         # More digits than a float holds.
@@ -147,7 +147,7 @@ def _is_cut(line: str, before: str, layout: Layout, last: int) -> bool:
         return True
 
     def decimals(cell: str) -> int:
-        return len(found[1]) if (found := re.search(r"[.,](\d*)$", cell)) else -1
+        return len(match[1]) if (match := re.search(r"[.,](\d*)$", cell)) else -1
 
     cell, earlier = cells[last], layout.cells(last)[:-1]
     if cell.startswith(("(", "[")):

@@ -94,12 +94,12 @@ class _Rows:
             values["t"] = self._time - origin if origin else self._time
         keep = pl.repeat(True, pl.len()) if plan.keep is None else plan.keep.fill_null(False)
         if plan.message is not None and "t" in values:
-            found = frame.select(
+            messages = frame.select(
                 time_s=values["t"].cast(pl.Float64),
                 sample=keep.cum_sum().cast(pl.Int64) - keep.cast(pl.Int64) + self.count,
                 text=plan.message,
             )
-            self._messages.append(found.filter(pl.col("text") != ""))
+            self._messages.append(messages.filter(pl.col("text") != ""))
             # Gaze in a row that is marked as neither sample nor message must not vanish unseen.
             odd = ~keep & (plan.message.fill_null("") == "") & self._tracks[0].x.is_not_null()
             plan.facts.repairs["skipped_rows"] += frame.select(odd.sum()).item()
@@ -152,8 +152,8 @@ class _Rows:
             facts.notes.append(f"The stamps are whole milliseconds, and are refined by {name!r}.")
         t /= ticks
         if self._messages:
-            found = pl.concat(self._messages)
-            facts.messages = {series.name: series.to_numpy() for series in found}
+            messages = pl.concat(self._messages)
+            facts.messages = {series.name: series.to_numpy() for series in messages}
             facts.messages["time_s"] = facts.messages["time_s"] / ticks
         return t
 

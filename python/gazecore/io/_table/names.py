@@ -92,8 +92,8 @@ def side(name: str) -> str | None:
     for word in ("left", "right"):
         if word in stem:
             return word
-    found = re.fullmatch(f"(?:{_GAZE}|{_QUANTITY})*([lr])(?:{_GAZE}|{_QUANTITY})*", stem[:40])
-    return found and {"l": "left", "r": "right"}[found[1]]
+    match = re.fullmatch(f"(?:{_GAZE}|{_QUANTITY})*([lr])(?:{_GAZE}|{_QUANTITY})*", stem[:40])
+    return match and {"l": "left", "r": "right"}[match[1]]
 
 
 @lru_cache(maxsize=4096)
@@ -131,13 +131,13 @@ def locate(names: Sequence[str], column: Column, role: str) -> int:
     """The position of a column that the user named."""
     if isinstance(column, str):
         exact = [k for k, name in enumerate(names) if name == column]
-        found = exact or [k for k, name in enumerate(names) if same_name(name, column)]
-        if len(found) > 1:
+        matches = exact or [k for k, name in enumerate(names) if same_name(name, column)]
+        if len(matches) > 1:
             raise GazecoreError(
-                f"{len(found)} columns are named {column!r}; give {role}= as a position from 0"
+                f"{len(matches)} columns are named {column!r}; give {role}= as a position from 0"
             )
-        if found:
-            return found[0]
+        if matches:
+            return matches[0]
     position = int(column) if isinstance(column, str) and column.isdecimal() else column
     if isinstance(position, int) and 0 <= position < len(names):
         return position

@@ -30,8 +30,8 @@ def decimal_mark(cells: pl.Series, in_doubt: str | None = None) -> str | None:
     """
 
     def first(pattern: str, *, unless: str = "^$") -> str | None:
-        found = cells.filter(cells.str.contains(pattern) & ~cells.str.contains(unless))
-        return str(found[0]) if len(found) else None
+        matching = cells.filter(cells.str.contains(pattern) & ~cells.str.contains(unless))
+        return str(matching[0]) if len(matching) else None
 
     point, comma = (
         first(

@@ -106,9 +106,9 @@ class Header:
     def pair(self, *patterns: str) -> tuple[int, int] | None:
         """The columns of x and y, for the first pattern that has both. "@" stands for the axis."""
         for pattern in patterns:
-            found = self.each(*(pattern.replace("@", axis) for axis in "xy"))
-            if len(found) == 2:
-                return found[0], found[1]
+            positions = self.each(*(pattern.replace("@", axis) for axis in "xy"))
+            if len(positions) == 2:
+                return positions[0], positions[1]
         return None
 
 
