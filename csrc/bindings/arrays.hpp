@@ -63,14 +63,14 @@ auto gather(const std::vector<Item>& items, Field field) {
   return out;
 }
 
-// The columns that every table of events or regions begins with.
-template <class Item>
-py::dict span_columns(const std::vector<Item>& items) {
+// The columns that every table of events or regions begins with, and `more` as "name"_a = array.
+template <class Item, class... More>
+py::dict span_columns(const std::vector<Item>& items, More&&... more) {
   return py::dict("block"_a = gather(items, &Item::block),
                   "start"_a = gather(items, [](auto& item) { return item.span.start; }),
                   "stop"_a = gather(items, [](auto& item) { return item.span.stop; }),
                   "onset_s"_a = gather(items, &Item::onset_s),
-                  "offset_s"_a = gather(items, &Item::offset_s));
+                  "offset_s"_a = gather(items, &Item::offset_s), std::forward<More>(more)...);
 }
 
 // Hands a vector's memory to NumPy.

@@ -21,13 +21,11 @@ py::dict regions(const HeldGaze& gaze, const Labels& labels, double merge_deg, d
     return attention_regions(gaze, labels.data(),
                              {merge_deg, min_dwell_s, radius_deg, revisit_deg});
   });
-  py::dict columns = span_columns(regions);
-  columns["dwell_s"] = gather(regions, [](auto& r) { return r.dwell_s; });
-  columns["clusters"] = gather(regions, [](auto& r) { return r.clusters; });
-  columns["samples"] = gather(regions, [](auto& r) { return r.samples; });
-  columns["densest"] = gather(regions, [](auto& r) { return r.densest; });
-  columns["place"] = gather(regions, [](auto& r) { return r.place; });
-  return columns;
+  return span_columns(regions, "dwell_s"_a = gather(regions, &Region::dwell_s),
+                      "clusters"_a = gather(regions, &Region::clusters),
+                      "samples"_a = gather(regions, &Region::samples),
+                      "densest"_a = gather(regions, &Region::densest),
+                      "place"_a = gather(regions, &Region::place));
 }
 
 py::tuple spreads(const HeldGaze& gaze, const Labels& labels, const Indices& start,
@@ -41,7 +39,7 @@ py::tuple spreads(const HeldGaze& gaze, const Labels& labels, const Indices& sta
   });
   return py::make_tuple(gather(spreads, [](auto& s) { return s.mean.x; }),
                         gather(spreads, [](auto& s) { return s.mean.y; }),
-                        gather(spreads, [](auto& s) { return s.rms; }));
+                        gather(spreads, &Spread::rms));
 }
 
 Array<std::uint8_t> foveated(const Array<std::uint8_t>& frame, double x, double y,

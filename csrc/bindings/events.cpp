@@ -19,9 +19,7 @@ class Events {
   }
 
   py::dict columns() const {
-    py::dict columns = span_columns(events_);
-    columns["label"] = gather(events_, &Event::label);
-    return columns;
+    return span_columns(events_, "label"_a = gather(events_, &Event::label));
   }
 
   py::dict motion(const std::vector<int>& fast_labels) const {
@@ -34,10 +32,10 @@ class Events {
       }
       return measure(gaze_, paths, kSpeedWindowSeconds);
     });
-    return py::dict("first"_a = gather(paths, [](auto& p) { return p.start; }),
-                    "amplitude"_a = gather(motions, [](auto& m) { return m.amplitude; }),
-                    "direction"_a = gather(motions, [](auto& m) { return m.direction_deg; }),
-                    "peak_speed"_a = gather(motions, [](auto& m) { return m.peak_speed; }));
+    return py::dict("first"_a = gather(paths, &Span::start),
+                    "amplitude"_a = gather(motions, &Motion::amplitude),
+                    "direction"_a = gather(motions, &Motion::direction_deg),
+                    "peak_speed"_a = gather(motions, &Motion::peak_speed));
   }
 
   py::dict fit(int label, bool grid) const {

@@ -46,13 +46,11 @@ SigmoidFit restore(const py::tuple& state) {
 }  // namespace
 
 py::dict fit_columns(const std::vector<SigmoidFit>& fits) {
-  return py::dict(
-      "amplitude"_a = gather(fits, [](auto& f) { return f.amplitude(); }),
-      "peak_velocity"_a = gather(fits, [](auto& f) { return f.peak_velocity(); }),
-      "duration"_a = gather(fits, [](auto& f) { return f.duration(); }),
-      "t0"_a = gather(fits, [](auto& f) { return f.t0; }),
-      "rsd"_a = gather(fits, [](auto& f) { return f.rsd; }),
-      "status"_a = gather(fits, [](auto& f) { return static_cast<std::uint8_t>(f.status); }));
+  return py::dict("amplitude"_a = gather(fits, &SigmoidFit::amplitude),
+                  "peak_velocity"_a = gather(fits, &SigmoidFit::peak_velocity),
+                  "duration"_a = gather(fits, &SigmoidFit::duration),
+                  "t0"_a = gather(fits, &SigmoidFit::t0), "rsd"_a = gather(fits, &SigmoidFit::rsd),
+                  "status"_a = gather(fits, &SigmoidFit::status));
 }
 
 void register_kinematics(py::module_& m) {

@@ -41,10 +41,9 @@ class HeldFinder {
       const std::scoped_lock lock(mutex_);
       return finder_.push(pixels, size.width, points.data(), most);
     }));
-    return py::make_tuple(gather(points, [](auto& p) { return p.x; }),
-                          gather(points, [](auto& p) { return p.y; }),
-                          gather(points, [](auto& p) { return p.strength; }),
-                          gather(points, [](auto& p) { return p.level; }));
+    return py::make_tuple(gather(points, &SalientPoint::x), gather(points, &SalientPoint::y),
+                          gather(points, &SalientPoint::strength),
+                          gather(points, &SalientPoint::level));
   }
 
  private:

@@ -75,9 +75,9 @@ py::dict precision(const HeldGaze& gaze, const Indices& start, const Indices& st
       blocks[b] += parts[i];
     }
   });
-  return py::dict("tracked"_a = gather(blocks, [](auto& s) { return s.tracked; }),
-                  "rms_s2s"_a = gather(blocks, [](auto& s) { return s.rms_s2s(); }),
-                  "std"_a = gather(blocks, [](auto& s) { return s.standard_deviation(); }),
+  return py::dict("tracked"_a = gather(blocks, &Scatter::tracked),
+                  "rms_s2s"_a = gather(blocks, &Scatter::rms_s2s),
+                  "std"_a = gather(blocks, &Scatter::standard_deviation),
                   "bcea"_a = gather(blocks, [&](auto& s) { return s.bcea(probability); }));
 }
 

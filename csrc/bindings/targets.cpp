@@ -87,7 +87,7 @@ py::dict replay(Predictor& predictor, const HeldGaze& gaze, const CandidateFrame
   const auto columns = [](const std::vector<Target>& guesses) {
     return py::make_tuple(gather(guesses, [](auto& target) { return target.at.x; }),
                           gather(guesses, [](auto& target) { return target.at.y; }),
-                          gather(guesses, [](auto& target) { return target.selected; }));
+                          gather(guesses, &Target::selected));
   };
   return py::dict("onset"_a = columns(onset), "fired"_a = columns(firing), "last"_a = columns(last),
                   "ideal"_a = columns(ideal));

@@ -62,10 +62,8 @@ py::tuple regions(const HeldGaze& gaze, double frame_rate_hz, double pixel_deg, 
     return frame_regions(gaze, {frame_rate_hz, pixel_deg, cell_deg, span_s, alpha, region_deg,
                                 static_cast<FrameRule>(rule)});
   });
-  return py::make_tuple(gather(regions, [](auto& r) { return r.frame; }),
-                        gather(regions, [](auto& r) { return r.x; }),
-                        gather(regions, [](auto& r) { return r.y; }),
-                        gather(regions, [](auto& r) { return r.area_deg2; }));
+  return py::make_tuple(gather(regions, &FrameRegion::frame), gather(regions, &FrameRegion::x),
+                        gather(regions, &FrameRegion::y), gather(regions, &FrameRegion::area_deg2));
 }
 
 // One row for each axis of each segment.
@@ -88,18 +86,14 @@ py::dict parima(const HeldGaze& gaze, const Labels& labels, double min_pursuit_d
       ma.insert(ma.end(), model.ma.begin(), model.ma.begin() + max_order);
     }
   }
-  py::dict columns = span_columns(rows);
-  columns["pursuit"] = gather(rows, [](auto& r) { return r.pursuit; });
-  columns["drift_deg"] = gather(rows, [](auto& r) { return r.drift_deg; });
-  columns["kpss"] = gather(rows, [](auto& r) { return r.statistic; });
-  columns["p"] = gather(rows, [](auto& r) { return Index{r.p}; });
-  columns["d"] = gather(rows, [](auto& r) { return Index{r.d}; });
-  columns["q"] = gather(rows, [](auto& r) { return Index{r.q}; });
-  columns["mean_deg"] = gather(rows, [](auto& r) { return r.mean; });
-  columns["sigma_deg"] = gather(rows, [](auto& r) { return r.sigma; });
-  columns["ar"] = adopt(std::move(ar));
-  columns["ma"] = adopt(std::move(ma));
-  return columns;
+  return span_columns(
+      rows, "pursuit"_a = gather(rows, &Row::pursuit),
+      "drift_deg"_a = gather(rows, &Row::drift_deg), "kpss"_a = gather(rows, &Row::statistic),
+      "p"_a = gather(rows, [](auto& r) { return Index{r.p}; }),
+      "d"_a = gather(rows, [](auto& r) { return Index{r.d}; }),
+      "q"_a = gather(rows, [](auto& r) { return Index{r.q}; }),
+      "mean_deg"_a = gather(rows, &Row::mean), "sigma_deg"_a = gather(rows, &Row::sigma),
+      "ar"_a = adopt(std::move(ar)), "ma"_a = adopt(std::move(ma)));
 }
 
 }  // namespace

@@ -19,10 +19,12 @@ gazecore_status set_last_error(gazecore_status status, const char* message) {
 
 }  // namespace
 
-gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexcept {
+gazecore_status run_guarded(void (*work)(void*), void* context) noexcept {
   try {
-    const gazecore_status status = work(context);
-    return set_last_error(status, status == GAZECORE_OK ? "" : gazecore_status_message(status));
+    work(context);
+    return set_last_error(GAZECORE_OK, "");
+  } catch (const Failure& failure) {
+    return set_last_error(failure.status, gazecore_status_message(failure.status));
   } catch (const Error& error) {
     return set_last_error(GAZECORE_BAD_INPUT, error.what());
   } catch (const std::bad_alloc&) {
@@ -40,10 +42,10 @@ Index to_index(std::uint64_t count) {
   return static_cast<Index>(count);
 }
 
-gazecore_status Recording::open(const gazecore_gaze* given) {
+Recording::Recording(const gazecore_gaze* given) {
   gazecore_gaze fields{};
-  GAZECORE_TRY(read_struct(given, fields));
-  GAZECORE_TRY(require_arrays(fields.count, fields.t, fields.x, fields.y));
+  require(read_struct(given, fields));
+  require(check_arrays(fields.count, fields.t, fields.x, fields.y));
   const Index size = to_index(fields.count);
   for (Index i = 0; i < size; ++i) {
     if (!std::isfinite(fields.t[i]))
@@ -62,7 +64,6 @@ gazecore_status Recording::open(const gazecore_gaze* given) {
            timing_.edges.data(),
            static_cast<Index>(timing_.edges.size()) - 1,
            timing_.period_s};
-  return GAZECORE_OK;
 }
 
 }  // namespace gazecore::capi
@@ -70,8 +71,5 @@ gazecore_status Recording::open(const gazecore_gaze* given) {
 const char* gazecore_last_error() { return gazecore::capi::last_error; }
 
 gazecore_status gazecore_set_threads(int32_t count) {
-  return gazecore::capi::guarded([&] {
-    gazecore::set_threads(count);
-    return GAZECORE_OK;
-  });
+  return gazecore::capi::guarded([&] { gazecore::set_threads(count); });
 }

@@ -6,13 +6,20 @@
 
 namespace gazecore::capi {
 
+struct Failure {
+  gazecore_status status;
+};
+
+inline void require(gazecore_status status) {
+  if (status != GAZECORE_OK) throw Failure{status};
+}
+
 // Runs `work`, and turns whatever it throws into a status and the last error.
-gazecore_status run_guarded(gazecore_status (*work)(void*), void* context) noexcept;
+gazecore_status run_guarded(void (*work)(void*), void* context) noexcept;
 
 template <class Work>
 gazecore_status guarded(Work work) noexcept {
-  return run_guarded(
-      [](void* context) -> gazecore_status { return (*static_cast<Work*>(context))(); }, &work);
+  return run_guarded([](void* context) { (*static_cast<Work*>(context))(); }, &work);
 }
 
 // Throws unless that many items could be in memory.
@@ -21,7 +28,7 @@ Index to_index(std::uint64_t count);
 // A caller's recording, with its blocks found.
 class Recording {
  public:
-  gazecore_status open(const gazecore_gaze* given);
+  explicit Recording(const gazecore_gaze* given);
   const Gaze& gaze() const { return gaze_; }
   std::size_t size() const { return static_cast<std::size_t>(gaze_.size); }
 
@@ -32,13 +39,12 @@ class Recording {
 
 // Sets `count`, and if there is room writes each item(k) to the caller's array.
 template <class Struct, class Item>
-gazecore_status write_array(std::size_t needed, Item item, Struct* array, std::size_t capacity,
-                            std::size_t* count) {
+void write_array(std::size_t needed, Item item, Struct* array, std::size_t capacity,
+                 std::size_t* count) {
   *count = needed;
-  if (needed > capacity) return GAZECORE_TOO_SMALL;
-  if (needed > 0) GAZECORE_TRY(check_size(array));
+  if (needed > capacity) throw Failure{GAZECORE_TOO_SMALL};
+  if (needed > 0) require(check_size(array));
   for (std::size_t k = 0; k < needed; ++k) write_struct(item(k), array, k);
-  return GAZECORE_OK;
 }
 
 }  // namespace gazecore::capi

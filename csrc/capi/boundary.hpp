@@ -25,19 +25,19 @@ struct gazecore_model {
 namespace gazecore::capi {
 
 template <class... T>
-gazecore_status require_pointers(const T*... pointers) {
+gazecore_status check_pointers(const T*... pointers) {
   return ((pointers != nullptr) && ...) ? GAZECORE_OK : GAZECORE_NULL_POINTER;
 }
 
 // An empty array may be null.
 template <class... T>
-gazecore_status require_arrays(std::size_t count, const T*... pointers) {
-  return count == 0 ? gazecore_status{GAZECORE_OK} : require_pointers(pointers...);
+gazecore_status check_arrays(std::size_t count, const T*... pointers) {
+  return count == 0 ? gazecore_status{GAZECORE_OK} : check_pointers(pointers...);
 }
 
 template <class Object>
 gazecore_status check_memory(const void* memory, std::size_t size) {
-  GAZECORE_TRY(require_pointers(memory));
+  GAZECORE_TRY(check_pointers(memory));
   if (size < sizeof(Object)) return GAZECORE_TOO_SMALL;
   static_assert(alignof(Object) <= alignof(double));
   return reinterpret_cast<std::uintptr_t>(memory) % alignof(Object) == 0 ? GAZECORE_OK
@@ -74,7 +74,7 @@ GAZECORE_FIRST_ENDED_WITH(gazecore_fovea, falloff);
 
 template <class Struct>
 gazecore_status check_size(const Struct* given) {
-  GAZECORE_TRY(require_pointers(given));
+  GAZECORE_TRY(check_pointers(given));
   constexpr std::size_t kMaxSize = 4096;
   const std::size_t size = given->size;
   return size >= FirstSize<Struct>::value && size <= kMaxSize && size % alignof(Struct) == 0

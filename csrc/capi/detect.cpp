@@ -12,8 +12,10 @@ using namespace gazecore::capi;
 
 namespace {
 
-bool is_method(std::int32_t method) {
-  return method >= 0 && static_cast<std::size_t>(method) < api::detectors().size();
+api::Config defaults_of(std::int32_t method) {
+  if (method < 0 || static_cast<std::size_t>(method) >= api::detectors().size())
+    throw Failure{GAZECORE_BAD_METHOD};
+  return api::configure(method);
 }
 
 gazecore_event describe(const Gaze& gaze, const Event& event) {
@@ -53,69 +55,61 @@ gazecore_sigmoid describe(const SigmoidFit& fit) {
 
 gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t method,
                                          const gazecore_model* model) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(check_size(config));
-    if (!is_method(method)) return GAZECORE_BAD_METHOD;
-    api::Config defaults = api::configure(method);
+  return guarded([&] {
+    require(check_size(config));
+    api::Config defaults = defaults_of(method);
     defaults.model = model;
     write_struct(defaults, config);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect_config* config,
                                 uint8_t* labels, float* confidence) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(check_size(config));
-    if (!is_method(config->method)) return GAZECORE_BAD_METHOD;
-    api::Config c = api::configure(config->method);
-    GAZECORE_TRY(read_struct(config, c));
-    GAZECORE_TRY(require_arrays(recording.size(), labels));
+  return guarded([&] {
+    const Recording recording(gaze);
+    require(check_size(config));
+    api::Config c = defaults_of(config->method);
+    require(read_struct(config, c));
+    require(check_arrays(recording.size(), labels));
     Model model;
     if (c.method == GAZECORE_FERNS) {
-      if (c.model == nullptr) return GAZECORE_NO_MODEL;
-      GAZECORE_TRY(check_object(c.model));
+      if (c.model == nullptr) throw Failure{GAZECORE_NO_MODEL};
+      require(check_object(c.model));
       model = unpack_model(c.model->view);
     }
     api::detect(recording.gaze(), c, &model, labels, confidence);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_find_events(const gazecore_gaze* gaze, const uint8_t* labels,
                                      gazecore_event* events, size_t capacity, size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(require_pointers(count));
-    GAZECORE_TRY(require_arrays(recording.size(), labels));
+  return guarded([&] {
+    const Recording recording(gaze);
+    require(check_pointers(count));
+    require(check_arrays(recording.size(), labels));
     const std::vector<Event> all_events = find_events(recording.gaze(), labels);
     const auto item = [&](std::size_t k) { return describe(recording.gaze(), all_events[k]); };
-    return write_array(all_events.size(), item, events, capacity, count);
+    write_array(all_events.size(), item, events, capacity, count);
   });
 }
 
 gazecore_status gazecore_fit_sigmoid(const double* t, const double* angle, size_t count,
                                      int32_t grid, gazecore_sigmoid* fit) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, t, angle));
-    GAZECORE_TRY(check_size(fit));
+  return guarded([&] {
+    require(check_arrays(count, t, angle));
+    require(check_size(fit));
     write_struct(describe(fit_sigmoid(t, angle, to_index(count),
                                       grid != 0 ? FitStart::kGrid : FitStart::kEstimate)),
                  fit);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_fit_saccades(const gazecore_gaze* gaze, const uint8_t* labels,
                                       gazecore_sigmoid* fits, size_t capacity, size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(require_pointers(count));
-    GAZECORE_TRY(require_arrays(recording.size(), labels));
+  return guarded([&] {
+    const Recording recording(gaze);
+    require(check_pointers(count));
+    require(check_arrays(recording.size(), labels));
     std::vector<Event> saccades;
     for (const Event& event : find_events(recording.gaze(), labels)) {
       if (event.label == kSaccade) saccades.push_back(event);
@@ -123,7 +117,7 @@ gazecore_status gazecore_fit_saccades(const gazecore_gaze* gaze, const uint8_t* 
     std::vector<SigmoidFit> all_fits;
     if (saccades.size() <= capacity)
       all_fits = fit_saccades(recording.gaze(), saccades, FitStart::kEstimate);
-    return write_array(
+    write_array(
         saccades.size(), [&](std::size_t k) { return describe(all_fits[k]); }, fits, capacity,
         count);
   });

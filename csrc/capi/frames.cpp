@@ -27,34 +27,32 @@ void typed(const void* pixels, std::int32_t type, Work work) {
 gazecore_status gazecore_tensor_invariants(const void* frames, int32_t type, size_t count,
                                            size_t width, size_t height, float* h, float* s,
                                            float* k) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, frames, h, s, k));
+  return guarded([&] {
+    require(check_arrays(count, frames, h, s, k));
     typed(frames, type, [&](const auto* pixels) {
       tensor_invariants(pixels, to_index(count), {to_index(width), to_index(height)}, {h, s, k});
     });
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_finder_create(size_t width, size_t height, int32_t levels,
                                        double threshold, gazecore_finder** finder) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_pointers(finder));
+  return guarded([&] {
+    require(check_pointers(finder));
     *finder = nullptr;
     *finder = new gazecore_finder{
         gazecore_finder::kTag,
         CandidateFinder({to_index(width), to_index(height)}, {levels, threshold})};
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_finder_push(gazecore_finder* finder, const void* frame, int32_t type,
                                      ptrdiff_t stride, gazecore_candidate* candidates,
                                      size_t capacity, size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(check_object(finder));
-    GAZECORE_TRY(require_pointers(frame, count));
-    GAZECORE_TRY(require_arrays(capacity, candidates));
+  return guarded([&] {
+    require(check_object(finder));
+    require(check_pointers(frame, count));
+    require(check_arrays(capacity, candidates));
     std::vector<SalientPoint> points(capacity);
     typed(frame, type, [&](const auto* pixels) {
       *count = static_cast<std::size_t>(
@@ -63,7 +61,6 @@ gazecore_status gazecore_finder_push(gazecore_finder* finder, const void* frame,
     for (std::size_t i = 0; i < *count; ++i)
       candidates[i] = {static_cast<double>(points[i].x), static_cast<double>(points[i].y),
                        points[i].strength};
-    return GAZECORE_OK;
   });
 }
 
@@ -71,12 +68,11 @@ void gazecore_finder_destroy(gazecore_finder* finder) { delete finder; }
 
 gazecore_status gazecore_foveate(const uint8_t* frame, size_t width, size_t height, size_t channels,
                                  const gazecore_fovea* fovea, uint8_t* out) {
-  return guarded([&]() -> gazecore_status {
+  return guarded([&] {
     gazecore_fovea f{};
-    GAZECORE_TRY(read_struct(fovea, f));
-    GAZECORE_TRY(require_pointers(frame, out));
+    require(read_struct(fovea, f));
+    require(check_pointers(frame, out));
     foveate(frame, to_index(height), to_index(width), to_index(channels),
             {{f.x_px, f.y_px}, {f.x_px_per_deg, f.y_px_per_deg}, f.region_deg, f.falloff}, out);
-    return GAZECORE_OK;
   });
 }

@@ -10,55 +10,49 @@ using namespace gazecore::capi;
 
 gazecore_status gazecore_to_degrees(const double* v, size_t count, double center,
                                     double cm_per_unit, double distance_cm, double* degrees) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, v, degrees));
+  return guarded([&] {
+    require(check_arrays(count, v, degrees));
     require_positive("distance_cm", distance_cm);
     require_positive("the size of cm_per_unit", std::abs(cm_per_unit));
     require_not_negative("the size of center", std::abs(center));
     to_degrees(v, to_index(count), {center, cm_per_unit}, &distance_cm, false, degrees);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_velocity(const gazecore_gaze* gaze, int32_t method, double window_s,
                                   int32_t order, double* vx, double* vy) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(require_arrays(recording.size(), vx, vy));
-    if (method < GAZECORE_DIFFERENCE || method > GAZECORE_SAVGOL) return GAZECORE_BAD_METHOD;
+  return guarded([&] {
+    const Recording recording(gaze);
+    require(check_arrays(recording.size(), vx, vy));
+    if (method < GAZECORE_DIFFERENCE || method > GAZECORE_SAVGOL)
+      throw Failure{GAZECORE_BAD_METHOD};
     if (method == GAZECORE_DIFFERENCE) velocity_difference(recording.gaze(), vx, vy);
     if (method == GAZECORE_FIVE_POINT) velocity_five_point(recording.gaze(), vx, vy);
     if (method == GAZECORE_SAVGOL) velocity_savgol(recording.gaze(), window_s, order, vx, vy);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_fill_gaps(const gazecore_gaze* gaze, double max_s, double* x, double* y) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(require_arrays(recording.size(), x, y));
+  return guarded([&] {
+    const Recording recording(gaze);
+    require(check_arrays(recording.size(), x, y));
     fill_gaps(recording.gaze(), max_s, x, y);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_hysteresis(const double* t, const double* x, const double* y, size_t count,
                                     double high_deg_s, double low_deg_s, uint8_t* saccade) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, t, x, y, saccade));
+  return guarded([&] {
+    require(check_arrays(count, t, x, y, saccade));
     hysteresis_mask(t, x, y, to_index(count), high_deg_s, low_deg_s, saccade);
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_predict_ns(const double* x, const double* y, const uint8_t* saccade,
                                     size_t count, int32_t history, int32_t steps, double alpha,
                                     double* predicted_x, double* predicted_y) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, x, y, predicted_x, predicted_y));
+  return guarded([&] {
+    require(check_arrays(count, x, y, predicted_x, predicted_y));
     predict_ns(x, y, saccade, to_index(count), history, steps, alpha, predicted_x, predicted_y);
-    return GAZECORE_OK;
   });
 }

@@ -11,9 +11,9 @@ size_t gazecore_model_size() { return sizeof(gazecore_model); }
 
 gazecore_status gazecore_model_init(void* memory, size_t memory_size, const void* file,
                                     size_t file_size, const gazecore_model** model) {
-  GAZECORE_TRY(require_pointers(model));
+  GAZECORE_TRY(check_pointers(model));
   *model = nullptr;
-  GAZECORE_TRY(require_pointers(file));
+  GAZECORE_TRY(check_pointers(file));
   GAZECORE_TRY(check_memory<gazecore_model>(memory, memory_size));
   auto* created = new (memory) gazecore_model;
   GAZECORE_TRY(

@@ -28,7 +28,7 @@ size_t gazecore_stream_size() { return sizeof(gazecore_stream); }
 gazecore_status gazecore_stream_init(void* memory, size_t memory_size,
                                      const gazecore_stream_config* config,
                                      gazecore_stream** stream) {
-  GAZECORE_TRY(require_pointers(stream));
+  GAZECORE_TRY(check_pointers(stream));
   *stream = nullptr;
   GAZECORE_TRY(check_memory<gazecore_stream>(memory, memory_size));
   gazecore_stream_config settings = stream::default_config(0);
@@ -42,7 +42,7 @@ gazecore_status gazecore_stream_init(void* memory, size_t memory_size,
 
 gazecore_status gazecore_stream_copy(void* memory, size_t memory_size,
                                      const gazecore_stream* original, gazecore_stream** stream) {
-  GAZECORE_TRY(require_pointers(stream));
+  GAZECORE_TRY(check_pointers(stream));
   *stream = nullptr;
   GAZECORE_TRY(check_object(original));
   GAZECORE_TRY(check_memory<gazecore_stream>(memory, memory_size));
@@ -61,10 +61,10 @@ gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t
   if (event_count != nullptr) *event_count = 0;
   GAZECORE_TRY(check_object(stream));
   if (count == 0) return GAZECORE_OK;
-  GAZECORE_TRY(require_pointers(t, x, y));
+  GAZECORE_TRY(check_pointers(t, x, y));
   GAZECORE_TRY(check_size(steps));
   if (events != nullptr || event_count != nullptr) {
-    GAZECORE_TRY(require_pointers(event_count));
+    GAZECORE_TRY(check_pointers(event_count));
     GAZECORE_TRY(check_size(events));
   }
   for (size_t i = 0; i < count; ++i) {
@@ -81,7 +81,7 @@ gazecore_status gazecore_stream_process(gazecore_stream* stream, const double* t
 gazecore_status gazecore_stream_add_candidates(gazecore_stream* stream, double t,
                                                const gazecore_candidate* candidates, size_t count) {
   GAZECORE_TRY(check_object(stream));
-  GAZECORE_TRY(require_arrays(count, candidates));
+  GAZECORE_TRY(check_arrays(count, candidates));
   if (!std::isfinite(t)) return GAZECORE_BAD_TIME;
   stream->core.add_candidates(t, candidates, count);
   return GAZECORE_OK;
@@ -99,7 +99,7 @@ gazecore_status gazecore_stream_event(const gazecore_stream* stream, gazecore_ev
 gazecore_status gazecore_stream_predict(const gazecore_stream* stream, double horizon_s, double* x,
                                         double* y) {
   GAZECORE_TRY(check_object(stream));
-  GAZECORE_TRY(require_pointers(x, y));
+  GAZECORE_TRY(check_pointers(x, y));
   return stream->core.predict(horizon_s, *x, *y);
 }
 
@@ -131,8 +131,8 @@ gazecore_status gazecore_stream_count(const gazecore_stream* stream,
 gazecore_status gazecore_stream_save_observer(const gazecore_stream* stream, void* file,
                                               size_t capacity, size_t* size) {
   GAZECORE_TRY(check_object(stream));
-  GAZECORE_TRY(require_pointers(size));
-  GAZECORE_TRY(require_arrays(capacity, file));
+  GAZECORE_TRY(check_pointers(size));
+  GAZECORE_TRY(check_arrays(capacity, file));
   *size = stream->core.forecaster().save(static_cast<std::uint8_t*>(file), capacity);
   return *size <= capacity ? GAZECORE_OK : GAZECORE_TOO_SMALL;
 }
@@ -140,6 +140,6 @@ gazecore_status gazecore_stream_save_observer(const gazecore_stream* stream, voi
 gazecore_status gazecore_stream_load_observer(gazecore_stream* stream, const void* file,
                                               size_t size) {
   GAZECORE_TRY(check_object(stream));
-  GAZECORE_TRY(require_pointers(file));
+  GAZECORE_TRY(check_pointers(file));
   return stream->core.forecaster().load(static_cast<const std::uint8_t*>(file), size);
 }

@@ -13,31 +13,26 @@ using namespace gazecore::capi;
 
 namespace {
 
-gazecore_status open_plan(const gazecore_haar_plan* given, HaarPlan& plan, std::int32_t& type) {
+HaarPlan read_plan(const gazecore_haar_plan* given) {
   gazecore_haar_plan fields{};
-  GAZECORE_TRY(read_struct(given, fields));
+  require(read_struct(given, fields));
   if (fields.type != GAZECORE_FLOAT32 && fields.type != GAZECORE_FLOAT64)
     throw Error("a Haar transform takes GAZECORE_FLOAT32 or GAZECORE_FLOAT64");
-  type = fields.type;
-  plan = {to_index(fields.frames), to_index(fields.rows), to_index(fields.columns),
+  return {to_index(fields.frames), to_index(fields.rows), to_index(fields.columns),
           fields.temporal_levels, fields.spatial_levels};
-  return GAZECORE_OK;
 }
 
 template <class Transform>
 gazecore_status run_haar(const gazecore_haar_plan* given, const void* from, void* to,
                          Transform transform) {
-  return guarded([&]() -> gazecore_status {
-    HaarPlan plan;
-    std::int32_t type = 0;
-    GAZECORE_TRY(open_plan(given, plan, type));
-    GAZECORE_TRY(require_arrays(static_cast<std::size_t>(haar_size(plan)), from, to));
-    if (type == GAZECORE_FLOAT32) {
+  return guarded([&] {
+    const HaarPlan plan = read_plan(given);
+    require(check_arrays(static_cast<std::size_t>(haar_size(plan)), from, to));
+    if (given->type == GAZECORE_FLOAT32) {
       transform(static_cast<const float*>(from), plan, static_cast<float*>(to));
     } else {
       transform(static_cast<const double*>(from), plan, static_cast<double*>(to));
     }
-    return GAZECORE_OK;
   });
 }
 
@@ -49,13 +44,9 @@ gazecore_region_config region_defaults() {
 }  // namespace
 
 gazecore_status gazecore_haar_size(const gazecore_haar_plan* plan, size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    HaarPlan checked;
-    std::int32_t type = 0;
-    GAZECORE_TRY(require_pointers(count));
-    GAZECORE_TRY(open_plan(plan, checked, type));
-    *count = static_cast<std::size_t>(haar_size(checked));
-    return GAZECORE_OK;
+  return guarded([&] {
+    require(check_pointers(count));
+    *count = static_cast<std::size_t>(haar_size(read_plan(plan)));
   });
 }
 
@@ -71,9 +62,9 @@ gazecore_status gazecore_inverse_haar(const gazecore_haar_plan* plan, const void
 
 gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d, int32_t max_order,
                                    gazecore_arima* model) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, values));
-    GAZECORE_TRY(check_size(model));
+  return guarded([&] {
+    require(check_arrays(count, values));
+    require(check_size(model));
     const Index size = to_index(count);
     if (!std::all_of(values, values + size, [](double v) { return std::isfinite(v); }))
       throw Error("the values must be finite");
@@ -82,7 +73,6 @@ gazecore_status gazecore_fit_arima(const double* values, size_t count, int32_t d
     std::copy(fit.ar.begin(), fit.ar.end(), result.ar);
     std::copy(fit.ma.begin(), fit.ma.end(), result.ma);
     write_struct(result, model);
-    return GAZECORE_OK;
   });
 }
 
@@ -90,12 +80,11 @@ gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
                                        const gazecore_detect_config* config, double region_deg,
                                        gazecore_frame_region* regions, size_t capacity,
                                        size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
+  return guarded([&] {
     gazecore_detect_config c = api::configure(GAZECORE_WAVELET3D);
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(read_struct(config, c));
-    GAZECORE_TRY(require_pointers(count));
+    const Recording recording(gaze);
+    require(read_struct(config, c));
+    require(check_pointers(count));
     const std::vector<FrameRegion> all =
         frame_regions(recording.gaze(),
                       {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha, region_deg});
@@ -103,28 +92,26 @@ gazecore_status gazecore_frame_regions(const gazecore_gaze* gaze,
       const FrameRegion& r = all[k];
       return gazecore_frame_region{0, r.block, r.frame, r.x, r.y, r.area_deg2};
     };
-    return write_array(all.size(), item, regions, capacity, count);
+    write_array(all.size(), item, regions, capacity, count);
   });
 }
 
 gazecore_status gazecore_densest_center(const double* x, const double* y, const double* weights,
                                         size_t count, double radius, double* center_x,
                                         double* center_y) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(require_arrays(count, x, y, weights));
-    GAZECORE_TRY(require_pointers(center_x, center_y));
+  return guarded([&] {
+    require(check_arrays(count, x, y, weights));
+    require(check_pointers(center_x, center_y));
     const Index at = densest_point(x, y, weights, to_index(count), radius);
     *center_x = at < 0 ? kNaN : x[at];
     *center_y = at < 0 ? kNaN : y[at];
-    return GAZECORE_OK;
   });
 }
 
 gazecore_status gazecore_region_defaults(gazecore_region_config* config) {
-  return guarded([&]() -> gazecore_status {
-    GAZECORE_TRY(check_size(config));
+  return guarded([&] {
+    require(check_size(config));
     write_struct(region_defaults(), config);
-    return GAZECORE_OK;
   });
 }
 
@@ -132,13 +119,12 @@ gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint
                                            const gazecore_region_config* config,
                                            gazecore_region* regions, size_t capacity,
                                            size_t* count) {
-  return guarded([&]() -> gazecore_status {
-    Recording recording;
+  return guarded([&] {
     gazecore_region_config c = region_defaults();
-    GAZECORE_TRY(recording.open(gaze));
-    GAZECORE_TRY(read_struct(config, c));
-    GAZECORE_TRY(require_pointers(count));
-    GAZECORE_TRY(require_arrays(recording.size(), labels));
+    const Recording recording(gaze);
+    require(read_struct(config, c));
+    require(check_pointers(count));
+    require(check_arrays(recording.size(), labels));
     const Gaze& view = recording.gaze();
     const std::vector<Region> all =
         attention_regions(view, labels, {c.merge_deg, c.min_dwell_s, c.radius_deg, c.revisit_deg});
@@ -150,6 +136,6 @@ gazecore_status gazecore_attention_regions(const gazecore_gaze* gaze, const uint
           r.offset_s, r.dwell_s, view.x[r.densest], view.y[r.densest], spread.mean.x, spread.mean.y,
           spread.rms};
     };
-    return write_array(all.size(), item, regions, capacity, count);
+    write_array(all.size(), item, regions, capacity, count);
   });
 }

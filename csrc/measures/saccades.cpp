@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "base/parallel.hpp"
 #include "gazecore/kinematics.hpp"

@@ -1,8 +1,6 @@
 // The learning rule of both of Böhme et al.'s predictors.
 #pragma once
 
-#include <cmath>
-
 #include "predict/kernels.hpp"
 
 namespace gazecore::predict {

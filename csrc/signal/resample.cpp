@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "base/checks.hpp"
 #include "base/parallel.hpp"

@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "simulate/path.hpp"
 

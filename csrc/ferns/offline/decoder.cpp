@@ -1,7 +1,6 @@
 #include "ferns/offline/decoder.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "ferns/model/scores.hpp"
 

@@ -1,8 +1,6 @@
 // From scores to whole events.
 #pragma once
 
-#include <vector>
-
 #include "ferns/offline/channels.hpp"
 
 namespace gazecore::ferns::offline {

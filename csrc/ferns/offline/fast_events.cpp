@@ -1,5 +1,4 @@
 // The channels that describe the fast events which earlier stages found.
-#include <cmath>
 
 #include "ferns/model/quantise.hpp"
 #include "ferns/model/scores.hpp"

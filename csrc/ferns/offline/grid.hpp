@@ -1,7 +1,6 @@
 // A whole recording on the ferns' grid.
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
 #include "ferns/model/scores.hpp"

@@ -1,7 +1,5 @@
 #include "ferns/offline/labeller.hpp"
 
-#include <cmath>
-
 #include "base/parallel.hpp"
 #include "ferns/offline/decoder.hpp"
 #include "ferns/offline/scorer.hpp"
