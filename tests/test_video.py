@@ -214,3 +214,14 @@ def test_lund2013s_triple_jump_has_candidates_until_it_goes_blank(data):
     assert found["frame"].n_unique() == 130  # of 143
     assert found["end_s"].max() == pytest.approx(5.2)
     assert found["x_deg"].abs().max() < 11.3
+
+
+def test_a_jpeg_is_whole_by_its_own_end_and_not_by_its_thumbnail(tmp_path):
+    from gazecore._video.truncation import is_cut_jpeg
+
+    pixels = np.random.default_rng(0).integers(0, 256, (120, 160), np.uint8)
+    picture, small = (cv2.imencode(".jpg", p)[1].tobytes() for p in (pixels, pixels[:8, :8]))
+    data = picture[:2] + b"\xff\xe2" + (len(small) + 2).to_bytes(2, "big") + small + picture[2:]
+    assert is_cut_jpeg(data[:-100]) and not is_cut_jpeg(data)
+    (tmp_path / "a.jpg").write_bytes(data + b"what a phone appends")
+    assert not gz.find_candidates(tmp_path / "a.jpg", SCREEN).is_empty()

@@ -1,7 +1,5 @@
 """Videos and still images in and out, through OpenCV."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os
@@ -10,10 +8,10 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.checks import Floats, finite
@@ -21,10 +19,7 @@ from .._base.errors import error_context
 from .._base.files import read_bytes
 from .._base.writing import write_files
 from .._core import GazecoreError
-from .truncation import missing_bytes
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from .truncation import is_cut_jpeg, missing_bytes
 
 Picture: TypeAlias = NDArray[np.uint8]  # (height, width, 3) in blue, green and red
 
@@ -105,12 +100,14 @@ class Video:
         ):
             if self._times is not None:
                 raise GazecoreError("is a still image, which has no frame times")
+            data = read_bytes(self.path)
             try:
-                data = np.frombuffer(read_bytes(self.path), np.uint8)
-                still: Picture | None = cv2.imdecode(data, cv2.IMREAD_COLOR)
+                still: Picture | None = cv2.imdecode(
+                    np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR
+                )
             except cv2.error:
                 still = None
-            if still is None:
+            if still is None or is_cut_jpeg(data):
                 raise GazecoreError("is an image that is damaged, truncated or too large")
             self.still = still
             return still
@@ -214,7 +211,6 @@ def _codec_of(capture: Any) -> bytes:
 
 def write_video(path: Path, pictures: Iterable[Picture], rate_hz: float) -> int:
     """Write the whole file or none of it, and return the number of frames."""
-
     codec, count = codec_for(path), 0
 
     def write(file: IO[bytes]) -> None:

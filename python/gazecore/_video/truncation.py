@@ -1,4 +1,4 @@
-"""Whether a video file is as long as it says. Decoders stop at a cut without a word."""
+"""Whether a video or a JPEG is as long as it says. Decoders stop at a cut without a word."""
 
 from pathlib import Path
 from typing import IO
@@ -23,6 +23,14 @@ def missing_bytes(path: Path) -> int:
             if not length or end >= size:
                 break
     return max(end - size, 0)
+
+
+def is_cut_jpeg(data: bytes) -> bool:
+    """Whether the mark that ends the picture is missing. Older OpenCV fills the rest with grey."""
+    at = 2
+    while data[at : at + 1] == b"\xff" and data[at + 1 : at + 2] not in (b"\xda", b"\xff"):
+        at += 2 + int.from_bytes(data[at + 2 : at + 4], "big")  # past any thumbnail, to the scan
+    return data.startswith(b"\xff\xd8") and data.find(b"\xff\xd9", at) < 0
 
 
 def _part_length(head: bytes, *, riff: bool) -> int:

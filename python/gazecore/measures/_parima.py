@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .. import _core
 from .._base.checks import instance, positive, whole
+from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
 from .._data.detection import Detection, as_fixation
 from .._data.events import span_columns
 from .._data.internal import core_view
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, detect
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _DEFAULTS = DEFAULTS["wavelet"]
 
@@ -41,8 +37,6 @@ def parima(
     >>> parima(gaze).filter(axis="x").select("label", "d").rows()
     [('fixation', 0), ('pursuit', 1)]
     """
-    import polars as pl
-
     rule = (
         positive("min_pursuit_deg", min_pursuit_deg, or_zero=True),
         positive("min_pursuit_deg_s", min_pursuit_deg_s, or_zero=True),
@@ -55,12 +49,8 @@ def parima(
     count = len(fits["p"])
 
     def coefficients(name: str, order: str) -> pl.Series:
-        padded = pl.Series(fits[name]).gather_every
-        terms = [padded(max_order, k).alias(str(k)) for k in range(max_order)]
-        frame = pl.DataFrame(
-            [*terms, pl.Series("end", np.zeros(count)), pl.Series("n", fits[order])]
-        )
-        return frame.select(pl.concat_list(pl.exclude("n")).list.head("n")).to_series()
+        padded = np.pad(fits[name].reshape(count, max_order), ((0, 0), (0, 1)))
+        return pl.Series(padded).cast(pl.List(pl.Float64)).list.head(pl.lit(pl.Series(fits[order])))
 
     spans = (fits[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
     return table(
