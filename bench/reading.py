@@ -62,8 +62,8 @@ def measure(small: Path, long: Path) -> tuple[float, int, float]:
     row = np.arange(LONG_ROWS)
     expected = np.where(row % 1000 >= 970, np.nan, 100.5 + row % 997)
     check(np.allclose(gaze.x, expected, equal_nan=True) and round(gaze.rate_hz) == 1000, long.name)
-    arrays = (gaze.t, gaze.x, gaze.y, gaze.pupil, gaze.distance_cm)
-    return time_s, sum(values.nbytes for values in arrays if values is not None), memory
+    arrays = (gaze.t, gaze.x, gaze.y, *gaze.channels.values())
+    return time_s, sum(values.nbytes for values in arrays), memory
 
 
 def _eye(shift: float) -> tuple[pl.Expr, pl.Expr]:

@@ -40,12 +40,12 @@ def main(arguments: list[str]) -> None:
     given = [Path(argument) for argument in arguments if argument != "--online"]
     target = given[0] if given else MODELS / ("online.ferns" if online else "default.ferns")
     try:
-        lessons = list(examples(trials("lund2013", "train"), trials("gazecom", "train")))
+        material = list(examples(trials("lund2013", "train"), trials("gazecom", "train")))
     except NoDataError as reason:
         sys.exit(str(reason))
     plan = ONLINE_PLAN if online else PLAN
     with reporting(None) as report:
-        model = fit(lessons, INTERRUPTS, report, online=online, seed=SEED, plan=plan)
+        model = fit(material, INTERRUPTS, report, online=online, seed=SEED, plan=plan)
     model.save(target)
     print(f"{model}: {target.stat().st_size:,} bytes in {target}")
 

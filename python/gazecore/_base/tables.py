@@ -1,38 +1,28 @@
-"""From arrays to Polars frames, and from those to CSV that is safe to open in a spreadsheet.
-
-Polars is slow to import, so that waits until a table is made.
-"""
+"""From arrays to Polars frames, and from those to CSV that is safe to open in a spreadsheet."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .lazy import pl
 from .writing import Writer
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import NDArray
-
 
 _FORMULA = ("=", "+", "-", "@")
 
 
 def table(columns: Mapping[str, NDArray[Any] | pl.Series]) -> pl.DataFrame:
     """A frame with null in place of NaN."""
-    import polars as pl
-
     return pl.DataFrame([pl.Series(name, v, nan_to_null=True) for name, v in columns.items()])
 
 
 def codes_to_names(codes: NDArray[Any], names: Sequence[str | None]) -> pl.Series:
     """The name of each code."""
-    import polars as pl
-
     return pl.Series(names, dtype=pl.String)[pl.Series(codes.astype(np.uint32))]
 
 
@@ -43,8 +33,6 @@ def known_median(values: NDArray[Any]) -> float:
 
 
 def as_csv(table: pl.DataFrame) -> Writer:
-    import polars as pl
-
     # One query, with no rounded copy in memory. Optimising it would take longer than a short table.
     return partial(_escaping(table).sink_csv, optimizations=pl.QueryOptFlags.none())
 
@@ -55,8 +43,6 @@ def escape_formulas(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _escaping(table: pl.DataFrame) -> pl.LazyFrame:
-    import polars as pl
-
     changes = [pl.col(pl.Float64).round(9)]
     for position, series in enumerate(table.get_columns()):
         if isinstance(series.dtype, pl.String):

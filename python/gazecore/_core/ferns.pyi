@@ -1,9 +1,6 @@
 from collections.abc import Callable, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from . import Gaze
+from . import Gaze, _Labels
 
 class Model:
     def __init__(
@@ -37,7 +34,7 @@ class Boosting:
 
 class Example:
     def __init__(
-        self, gaze: Gaze, allowed: NDArray[np.uint8], weight: float, coder_bias: Sequence[float]
+        self, gaze: Gaze, allowed: _Labels, weight: float, coder_bias: Sequence[float]
     ) -> None: ...
 
 def load(data: bytes) -> Model: ...

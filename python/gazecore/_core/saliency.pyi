@@ -3,13 +3,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import Gaze
+from . import Gaze, _Floats, _Indices
 
 _Pixels: TypeAlias = NDArray[np.uint8] | NDArray[np.float32]
 _Singles: TypeAlias = NDArray[np.float32]
 _Wholes: TypeAlias = NDArray[np.int32]
-_Floats: TypeAlias = NDArray[np.float64]
-_Indices: TypeAlias = NDArray[np.intp]
 
 PER_FRAME: int
 FRAMES: int

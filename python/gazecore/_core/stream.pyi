@@ -3,10 +3,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _Floats, _Labels
 from .saliency import Frames
 
-_Floats: TypeAlias = NDArray[np.float64]
-_Steps: TypeAlias = tuple[NDArray[np.uint8], _Floats, list[tuple[Any, ...]]]
+_Steps: TypeAlias = tuple[_Labels, _Floats, list[tuple[Any, ...]]]
 
 KNOTS_S: tuple[float, ...]
 
@@ -39,12 +39,7 @@ class Stream:
     def load_observer(self, data: bytes) -> None: ...
 
 def predict_ns(
-    x: ArrayLike,
-    y: ArrayLike,
-    saccade: NDArray[np.uint8] | None,
-    history: int,
-    steps: int,
-    alpha: float,
+    x: ArrayLike, y: ArrayLike, saccade: _Labels | None, history: int, steps: int, alpha: float
 ) -> tuple[_Floats, _Floats]: ...
 def describe_motion(
     x: _Floats, y: _Floats, rate_hz: float

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import Labels, instance, loose_flag, read_only
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .events import event_table, sample_table
 from .recording import Recording
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
 
 NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
 # Okabe and Ito's colours, which most colour-blind people can tell apart, as red, green and blue.
@@ -133,8 +131,6 @@ def encode(
     if values.ndim != 1:
         raise GazecoreError(f"labels must be one-dimensional, got shape {values.shape}")
     if values.dtype.kind in "UOT":
-        import polars as pl
-
         if values.dtype.kind != "U":  # None and NaN are how tables leave a label out
             values = values.astype(object)
             values[(values != values) | (values == None)] = ""  # noqa: E711

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
+from .._base.checks import Columns, Floats, Indices, Labels
+from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
 from .internal import core_view
+from .recording import Recording
 from .signal import velocity
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import NDArray
-
-    from .._base.checks import Columns, Floats, Indices, Labels
-    from .recording import Recording
 
 
 def event_table(

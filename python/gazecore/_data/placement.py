@@ -1,17 +1,13 @@
 """Where a video sat on the screen: from its pixels to degrees, and back."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.checks import Floats, finite, instance, positive
 from .._core import GazecoreError
 from .screen import Frame, Screen
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 Box: TypeAlias = tuple[float, float, float, float]
 Place: TypeAlias = Literal["center", "fit", "stretch"] | Box | None

@@ -7,9 +7,10 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.checks import (
@@ -24,14 +25,11 @@ from .._base.checks import (
     whole,
     within,
 )
+from .._base.lazy import pl
 from .._base.tables import table
 from .._core import GazecoreError
 from .repairs import repair_distance, repair_gaze, repair_time
 from .screen import GAZE_UNITS, Frame, GazeUnit, Screen
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
 
 _NO_MESSAGES: Columns = {
     "time_s": np.empty(0),
@@ -349,8 +347,6 @@ def _channel(name: str, values: Any) -> NDArray[Any]:
 
 
 def _table(columns: Columns) -> pl.DataFrame:
-    import polars as pl
-
     return table(
         {
             name: pl.Series(values.tolist(), dtype=pl.String) if values.dtype == object else values

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from functools import cache
-from typing import TYPE_CHECKING
 
 from .. import _core
 from .._base.checks import flag, instance
@@ -13,9 +12,6 @@ from .._base.files import read_bytes
 from .._base.writing import write_bytes
 from .._core import GazecoreError
 from .._data.detection import NAMES
-
-if TYPE_CHECKING:
-    pass
 
 
 class Model:
@@ -34,7 +30,6 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
-
         with error_context(path):
             return cls(read_bytes(path))
 
@@ -45,7 +40,6 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file whole, or not at all."""
-
         write_bytes(path, bytes(self))
 
     @property

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base.checks import instance, one_of, positive, whole, within
+from .._base.checks import Floats, Labels, instance, one_of, positive, whole, within
 from .._base.errors import error_context
 from .._base.files import read_bytes
+from .._base.lazy import pl
 from .._base.writing import write_bytes
 from .._core import GazecoreError
 from .._detect.methods import DEFAULTS
 from .._detect.model import Model, label_names
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike
-
-    from .._base.checks import Floats, Labels
 
 # In the order of their codes in gazecore.h.
 StreamMethod: TypeAlias = Literal["ferns", "hysteresis"]
@@ -208,12 +204,10 @@ class Stream:
 
     def save_observer(self, path: str | os.PathLike[str]) -> None:
         """Write what was learned about the observer, whole or not at all."""
-
         write_bytes(path, self._live.save_observer())
 
     def load_observer(self, path: str | os.PathLike[str]) -> None:
         """Take up what a stream with the same predictor has learned."""
-
         with error_context(path):
             self._live.load_observer(read_bytes(path))
 
@@ -261,8 +255,6 @@ def as_frames(candidates: pl.DataFrame) -> _core.saliency.Frames:
 
     A blank frame has no row, so an empty one is put wherever an `end_s` is not followed at once.
     """
-    import polars as pl
-
     if not isinstance(candidates, pl.DataFrame):
         raise GazecoreError(f"candidates must be a Polars frame, got {type(candidates).__name__}")
     needed = ("time_s", "x_deg", "y_deg", "strength")

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.checks import Columns, Floats, Indices, Labels
+from .._base.lazy import pl
 from .targets import error_ratio
-
-if TYPE_CHECKING:
-    import polars as pl
 
 Guesses = Mapping[str, tuple[Floats, Floats]]
 
@@ -38,8 +35,6 @@ def gaze_errors(
 
     One of the predictors is "hold".
     """
-    import polars as pl
-
     errors = {name: np.hypot(x - truth[0], y - truth[1]) for name, (x, y) in guesses.items()}
     known = np.isfinite(list(errors.values())).all(axis=0)
     movements = {name: known & (labels == code) for code, name in enumerate(names)} | {"all": known}
@@ -60,8 +55,6 @@ def gaze_errors(
 
 def target_errors(saccades: Columns, guesses: Guesses) -> pl.DataFrame:
     """A row for each predictor: Böhme et al.'s ratio over the saccades that it has a guess for."""
-    import polars as pl
-
     end_x, end_y = saccades["end_x_deg"], saccades["end_y_deg"]
     lengths = (end_x - saccades["start_x_deg"]) ** 2 + (end_y - saccades["start_y_deg"]) ** 2
     rows = []

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .._data.internal import frame_of
 from .._data.placement import Place, Placement
@@ -18,9 +18,6 @@ from .._live.stream import Predictor, Stream
 from .._video.file import Video
 from .._video.overlay import Track
 from .._video.saliency import CandidateFinder, scan
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 def replay_stream(

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.checks import Floats
+from .._base.lazy import pl
 from .._base.progress import with_bar
 from .._base.tables import codes_to_names, table
 from .._data.recording import Recording
 from .._detect.model import Model
 from .._live.stream import Predictor, as_frames
+from .._video.overlay import Track
 from .errors import future_gaze, gaze_errors, target_errors
 from .replay import Stimulus, replay_stream
 from .targets import guesses, saccades_of
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from .._base.checks import Floats
-    from .._video.overlay import Track
 
 # How each table begins: those that every run writes, and those that need a video.
 HEADERS = (

@@ -1,20 +1,15 @@
 """The saccade-target predictors and their baselines, judged on a recording's saccades."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
 from .._base.checks import Columns, Floats, Indices
 from .._data.internal import block_edges, core_view
+from .._data.placement import Box
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, detect
-
-if TYPE_CHECKING:
-    from .._data.placement import Box
 
 METHODS = ("select", "boehme", "most_salient", "random")  # in the order of targets::Method
 _MAX_S = 0.15  # more is a blink that the tracker did not lose

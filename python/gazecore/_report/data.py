@@ -1,15 +1,15 @@
 """What the report's script draws."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .._base.checks import Floats
 from .._base.errors import printable
 from .._data.internal import block_edges, messages_of, positions
-from .._data.recording import nearest_samples
+from .._data.recording import Recording, nearest_samples
+from ..measures._analysis import Analysis
 from ..plot._colours import colours_of
 from ..plot._scene import HEAT_COLOURS, UNIT_NAMES, fixations_of, scene_of
 from ..plot._series import (
@@ -21,11 +21,6 @@ from ..plot._series import (
     typical_saccade,
 )
 from .packing import packed
-
-if TYPE_CHECKING:
-    from .._base.checks import Floats
-    from .._data.recording import Recording
-    from ..measures._analysis import Analysis
 
 TIME_STEP_S, STEP_DEG = 1e-6, 1e-3
 MAX_MESSAGES, MAX_CHARACTERS = 20_000, 300

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
+from .._base.lazy import pl
 from .._base.words import counted, figure, lasting
 from .html import Content, Markup, listing, page, section, tag, tiles
-
-if TYPE_CHECKING:
-    import polars as pl
 
 # A column's heading, format and factor. Other numeric columns go by their own names.
 _COLUMNS: dict[str, tuple[str, str, float]] = {

@@ -1,17 +1,13 @@
 """A methods paragraph, written from the record of the run, with its references."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from .._base.words import counted
 from .._detect.model import Model
+from ..measures._analysis import Analysis
 from ..measures._attention import attention_regions
-
-if TYPE_CHECKING:
-    from ..measures._analysis import Analysis
 
 Cite: TypeAlias = Callable[[str], str]
 

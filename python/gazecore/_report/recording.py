@@ -1,20 +1,16 @@
 """The report of one recording."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..measures._analysis import Analysis
 from ..plot._scene import why_no_picture
 from .data import report_data
 from .html import Content, Markup, listing, page, section, tag
 from .methods import methods
 from .stimulus import embedded
 from .summary import block_table, event_table, headline, message_table, named_colours
-
-if TYPE_CHECKING:
-    from ..measures._analysis import Analysis
 
 _SCRIPTS = ("data.js", "chart.js", "trace.js", "controls.js", "plots.js", "report.js")
 _HELP = (

@@ -1,22 +1,16 @@
 """A recording's figures and tables."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._base.tables import known_median
 from .._base.words import counted, figure, lasting
 from .._data.internal import messages_of
+from .._data.recording import Recording
+from ..measures._analysis import Analysis
 from ..measures._warnings import precision_deg
 from ..plot._colours import colours_of
 from .data import MAX_CHARACTERS
 from .html import Content, Markup, table, tag, tiles
-
-if TYPE_CHECKING:
-    from .._data.recording import Recording
-    from ..measures._analysis import Analysis
 
 _MAX_ROWS = 200
 

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from concurrent.futures import Executor
+from typing import Any
 
 from .._base.checks import file_path, flag
+from .._base.lazy import pl
 from .._base.progress import reporting
 from .._core import GazecoreError
 from .settings import load_settings, make_job
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    import polars as pl
 
 
 def analyze(

@@ -7,17 +7,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._base.errors import printable
+from .._base.lazy import pl
 from .._base.tables import as_csv
 from .._core import version
 from .ledger import read_ledger, write_ledger
 from .settings import Job
 from .task import Outcome, Task
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _SCHEMA: dict[str, type] = {
     **dict.fromkeys(("name", "path", "status", "error", "warnings"), str),
@@ -51,8 +49,6 @@ class Summary:
         return sum(row[column] is not None for row in self.rows)
 
     def table(self) -> pl.DataFrame:
-        import polars as pl
-
         return pl.DataFrame({name: [r.get(name) for r in self.rows] for name in _SCHEMA}, _SCHEMA)
 
     def write(self, out: Path) -> None:

@@ -1,7 +1,5 @@
 """What the trainers are given: examples, their variations, and the size of each stage."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple

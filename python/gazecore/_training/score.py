@@ -5,21 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import Floats, Indices, positive
+from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
 from .._core import GazecoreError
 from .._data.detection import NAMES, UNLABELLED, Detection, encode
 from .._data.internal import block_edges
 
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
-
-    Labelling: TypeAlias = Detection | ArrayLike
+Labelling: TypeAlias = Detection | ArrayLike
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
 """Training a fern detector on labelled recordings, or on a simulation of an unlabelled one."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.checks import Labels, flag, instance, one_of, seed_of
 from .._base.progress import Progress, reporting
@@ -15,9 +14,6 @@ from .._data.extent import raw_scale
 from .._data.recording import Recording
 from .._detect.model import Model
 from .boosting import Example, augmented, balanced, fit
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 Trainer: TypeAlias = Literal["boosted", "published"]
 

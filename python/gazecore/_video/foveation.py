@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.checks import Floats, Indices, instance, pair, positive, whole
+from .._base.lazy import pl
 from .._base.tables import table
 from .._core import GazecoreError
 from .._data.detection import NAMES, Detection, as_fixation
 from .._data.events import axes_of
 from .._data.internal import block_edges, core_view
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
 
 # Gaze is averaged over one of Duchowski's frames, which steadies it and still follows pursuit.
 _WINDOW_S = 1 / 16

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.checks import Floats, Labels
+from .._base.lazy import pl
 from .._data.detection import LABEL_COLOURS
 from .._data.placement import Placement
 from .file import Picture, opencv
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import NDArray
 
 Colour = tuple[int, int, int]  # blue, green, red
 

@@ -1,7 +1,5 @@
 """A video or an image with a recording drawn on it, written as a video."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator

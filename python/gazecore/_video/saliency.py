@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.checks import Columns, finite, flag, positive, whole
+from .._base.lazy import pl
 from .._base.progress import with_bar
 from .._base.tables import table
 from .._core import GazecoreError
@@ -16,10 +17,6 @@ from .._data.placement import Place, Placement, checked, screen_px
 from .._data.screen import Screen
 from ..kernels._tensor import grey
 from .file import Video, opencv
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike
 
 _BATCH = 1024
 

@@ -1,23 +1,18 @@
 """The flags that choose a detector, and those that find a file's labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import typer
+from numpy.typing import NDArray
 
 from .._core import GazecoreError
 from .._data.recording import Recording
 from .._detect.methods import DEFAULTS, Method, resolve_settings
-from .._detect.model import Model
-from ._flags import Flags, usage_errors
+from ._flags import Flags
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-MethodFlag = Annotated[Method, typer.Option("--method", help="The detector.")]
 ModelFlag = Annotated[
     Path | None, typer.Option("--model", help="A trained model.", metavar="FILE", readable=False)
 ]
@@ -33,17 +28,6 @@ RenameFlag = Annotated[
     typer.Option("--rename", help="What a label stands for, as 1=fixation.", metavar="OLD=NEW"),
 ]
 SeedFlag = Annotated[int, typer.Option("--seed", help="Decides every random draw.", min=0)]
-
-
-def detector_options(
-    method: Method, model: Path | None, no_pursuit: bool, settings: Sequence[str] | None
-) -> dict[str, Any]:
-    """The keyword arguments of `detect`."""
-    with usage_errors():
-        checked: dict[str, Any] = resolve_settings(
-            method, given_options(method, model, no_pursuit, settings)
-        )
-    return checked | ({"model": Model.load(model)} if model else {})
 
 
 def given_options(
@@ -69,16 +53,12 @@ def _setting(text: str) -> tuple[str, float]:
         raise GazecoreError(f"--set takes NAME=NUMBER, got {text!r}") from None
 
 
-@dataclass(frozen=True)
-class LabelReader:
-    flags: Flags
-    renames: Sequence[str] | None
-
-    def read(self, path: Path, column: str) -> "tuple[Recording, NDArray[np.str_]]":
-        if wrong := [text for text in self.renames or [] if "=" not in text]:
-            raise typer.BadParameter(f"--rename takes OLD=NEW, got {wrong[0]!r}")
-        new = dict(text.split("=", 1) for text in self.renames or [])
-        gaze = self.flags.read(path, labels=column)
-        assert gaze.labels is not None
-        names, codes = np.unique(gaze.labels, return_inverse=True)
-        return gaze, np.array([new.get(name, name) for name in names.tolist()])[codes]
+def read_labels(
+    path: Path, column: str, flags: Flags, renames: Sequence[str] | None
+) -> tuple[Recording, NDArray[np.str_]]:
+    if wrong := [text for text in renames or [] if "=" not in text]:
+        raise typer.BadParameter(f"--rename takes OLD=NEW, got {wrong[0]!r}")
+    new = dict(text.split("=", 1) for text in renames or [])
+    gaze = flags.read(path, labels=column)
+    names, codes = np.unique(gaze.channels["labels"], return_inverse=True)
+    return gaze, np.array([new.get(name, name) for name in names.tolist()])[codes]

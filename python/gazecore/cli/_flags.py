@@ -19,7 +19,7 @@ from ..io._options import Options
 
 Command = Callable[..., None]
 
-_PANELS: dict[type[Schema], str] = {Screen: "Screen", Options: "Reading"}
+_PANELS = {"Screen": "Screen", "Options": "Reading", "Viewing": "Video"}  # by the schema's name
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,7 +40,7 @@ def with_flags(*schemas: type[Schema], only: Collection[str] = ()) -> Callable[[
     """
     settings = {
         field.name: (schema, field)
-        for schema in (*schemas, *_PANELS)
+        for schema in (*schemas, Screen, Options)
         for field in dataclasses.fields(schema)
         if field.metadata["help"] and (schema is not Options or not only or field.name in only)
     }
@@ -78,13 +78,14 @@ def _option(field: "dataclasses.Field[Any]") -> str:
 def _parameter(schema: type[Schema], field: "dataclasses.Field[Any]") -> inspect.Parameter:
     """It is None unless it is given, and so leaves room for a file of settings."""
     kind, text, default = field.metadata["kind"], field.metadata["help"], field.default
-    if schema not in _PANELS and default is not None:
+    panel = _PANELS.get(schema.__name__)
+    if panel is None and default is not None:
         text += f" By default: {('no', 'yes')[default] if isinstance(default, bool) else default}."
     option = typer.Option(
         _option(field),
         help=text,
         metavar=kind.metavar,
-        rich_help_panel=_PANELS.get(schema),
+        rich_help_panel=panel,
         show_default=False,
         readable=False,
     )

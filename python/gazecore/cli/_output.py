@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .._base.errors import printable
+from .._base.lazy import pl
 from .._base.lock import locked
 from .._base.outputs import check_writable, listed_in, read_record, write_outputs
 from .._base.tables import as_csv
 from .._base.writing import recover
-
-if TYPE_CHECKING:
-    import polars as pl
 
 FolderFlag = Annotated[Path, typer.Option(help="The folder for the results.", metavar="DIR")]
 OverwriteFlag = Annotated[

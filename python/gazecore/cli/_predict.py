@@ -1,35 +1,18 @@
 """`gazecore predict`."""
 
-from pathlib import Path
-from typing import Annotated
-
 from .._base.errors import printable
 from .._detect.model import Model
 from ._detector import ModelFlag
 from ._flags import Flags, with_flags
 from ._output import FolderFlag, OverwriteFlag, show_table, write_tables
-from ._stimulus import (
-    VIDEO,
-    FrameTimesFlag,
-    GazeArgument,
-    HorizonFlag,
-    OffsetFlag,
-    OnlyBlockFlag,
-    PlaceFlag,
-    load,
-)
+from ._stimulus import GazeArgument, HorizonFlag, Viewing
 
 
-@with_flags()
+@with_flags(Viewing)
 def predict(
     file: GazeArgument,
     out: FolderFlag,
     flags: Flags,
-    video: Annotated[Path | None, VIDEO] = None,
-    place: PlaceFlag = None,
-    offset_s: OffsetFlag = None,
-    frame_times: FrameTimesFlag = None,
-    only_block: OnlyBlockFlag = None,
     horizon_s: HorizonFlag = 0.02,
     model: ModelFlag = None,
     overwrite: OverwriteFlag = False,
@@ -37,10 +20,12 @@ def predict(
     """Predict gaze, and with a video each saccade's target, and measure the errors."""
     from .._prediction.tables import HEADERS, tables
 
+    viewing = Viewing(**flags.given[Viewing])
+    inputs = file, viewing.video, viewing.frame_times, model
     ferns = Model.load(model) if model else None
-    gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)
+    gaze, stimulus = viewing.load(file, flags)
     results = tables(gaze, stimulus, ferns, horizon_s)
-    write_tables(out, "predict", results, HEADERS, (file, video, frame_times, model), overwrite)
+    write_tables(out, "predict", results, HEADERS, inputs, overwrite)
     means = results["errors.csv"].pivot(
         "predictor", index=["movement", "samples"], values="mean_deg"
     )

@@ -13,30 +13,16 @@ from .._video.file import codec_for, has_our_codec
 from ._detector import ModelFlag
 from ._flags import Flags, usage_errors, with_flags
 from ._output import OverwriteFlag, check_target
-from ._stimulus import (
-    VIDEO,
-    FrameTimesFlag,
-    GazeArgument,
-    HorizonFlag,
-    OffsetFlag,
-    OnlyBlockFlag,
-    PlaceFlag,
-    load,
-)
+from ._stimulus import GazeArgument, HorizonFlag, Viewing
 
 
-@with_flags()
+@with_flags(Viewing)
 def render(
     file: GazeArgument,
-    video: Annotated[Path, VIDEO],
     out: Annotated[
         Path, typer.Option(help="The video to write: .mp4, .mov, .mkv or .avi.", metavar="FILE")
     ],
     flags: Flags,
-    place: PlaceFlag = None,
-    offset_s: OffsetFlag = None,
-    frame_times: FrameTimesFlag = None,
-    only_block: OnlyBlockFlag = None,
     horizon_s: HorizonFlag = 0.02,
     model: ModelFlag = None,
     foveate: Annotated[
@@ -52,12 +38,16 @@ def render(
     from .._video.render import foveation
     from .._video.render import render as render_video
 
+    viewing = Viewing(**flags.given[Viewing])
+    inputs = file, viewing.video, viewing.frame_times, model
+    if viewing.video is None:
+        raise typer.BadParameter("give --video FILE")
     with usage_errors():
         codec_for(out)
         positive("--region-deg", region_deg, or_zero=True)
-    check_target(out, has_our_codec, (file, video, frame_times, model), overwrite)
+    check_target(out, has_our_codec, inputs, overwrite)
     ferns = Model.load(model) if model else None
-    gaze, stimulus = load(file, flags, only_block, video, place, offset_s, frame_times)
+    gaze, stimulus = viewing.load(file, flags)
     assert stimulus is not None
     overlay = degraded = None
     if not no_marks:

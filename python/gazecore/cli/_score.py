@@ -1,25 +1,25 @@
 """`gazecore score`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .._base.errors import error_context
 from .._data.detection import Detection
-from .._detect.methods import DEFAULT_METHOD, detect
+from .._detect.methods import DEFAULT_METHOD, Method, detect
+from .._detect.model import Model
 from .._training.score import score as run
 from ._detector import (
-    LabelReader,
     LabelsFlag,
-    MethodFlag,
     ModelFlag,
     NoPursuitFlag,
     RenameFlag,
     SetFlag,
-    detector_options,
+    given_options,
+    read_labels,
 )
-from ._flags import Flags, with_flags
+from ._flags import Flags, usage_errors, with_flags
 from ._output import OverwriteFlag, show_table, write_tables
 
 _HEADERS = {"confusion.csv": b"truth", "scores.csv": b"label,samples,kappa,f1,precision,recall,"}
@@ -36,7 +36,7 @@ def score(
         str | None, typer.Option(help="Score this column, not a detector.", metavar="COLUMN")
     ] = None,
     rename: RenameFlag = None,
-    method: MethodFlag = DEFAULT_METHOD,
+    method: Annotated[Method, typer.Option(help="The detector.")] = DEFAULT_METHOD,
     model: ModelFlag = None,
     no_pursuit: NoPursuitFlag = False,
     settings: SetFlag = None,
@@ -49,16 +49,14 @@ def score(
     overwrite: OverwriteFlag = False,
 ) -> None:
     """Compare a detector, or a second coder, with the labels in the files."""
-
-    options, reader = (
-        detector_options(method, model, no_pursuit, settings),
-        LabelReader(flags, rename),
-    )
+    with usage_errors():
+        options: dict[str, Any] = given_options(method, model, no_pursuit, settings)
+    options["model"] = model and Model.load(model)
     truths, detections = [], []
     for path in files:
-        gaze, truth = reader.read(path, labels)
+        gaze, truth = read_labels(path, labels, flags, rename)
         truths.append(truth)
-        other = None if predicted is None else reader.read(path, predicted)[1]
+        other = None if predicted is None else read_labels(path, predicted, flags, rename)[1]
         with error_context(path):
             detections.append(
                 detect(gaze, method, **options) if other is None else Detection(gaze, other)

@@ -36,7 +36,6 @@ def simulate(
 
     --rate-hz is the simulated rate. The other flags for reading belong to --like.
     """
-
     from .. import simulation
     from ..simulation._simulate import simulate as run
 

@@ -80,7 +80,6 @@ def stream(
 
 
 def _warn(text: str) -> None:
-
     print(f"gazecore: {printable(text)}", file=sys.stderr)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._base.errors import printable
+from .._base.lazy import pl
 from .._base.words import counted
 from ._info import spelled_repairs
 
@@ -69,7 +70,6 @@ def show(path: Path, folder: Path, results: Results) -> None:
 
 
 def _event_counts(analysis: Analysis) -> Table:
-    import polars as pl
     from rich.table import Table
 
     table = Table(analysis.found.settings["method"], box=None, pad_edge=False)

@@ -9,7 +9,7 @@ from .._base.errors import error_context, printable
 from .._data.internal import positions
 from .._training.train import Trainer
 from .._training.train import train as run
-from ._detector import LabelReader, LabelsFlag, RenameFlag, SeedFlag
+from ._detector import LabelsFlag, RenameFlag, SeedFlag, read_labels
 from ._flags import Flags, file_option, with_flags
 from ._output import OverwriteFlag, begins_with, check_target
 
@@ -31,7 +31,6 @@ def train(
     overwrite: OverwriteFlag = False,
 ) -> None:
     """Train a detector on labelled recordings, or for the tracker of an unlabelled one."""
-
     if bool(files) == bool(like):
         raise typer.BadParameter("give labelled files, or --like FILE")
     check_target(out, lambda path: begins_with(path, b"GZFERNS\n"), files or [like], overwrite)
@@ -40,7 +39,7 @@ def train(
         with error_context(like):
             model = run(like=gaze, online=online, method=method, seed=seed)
     else:
-        pairs = [LabelReader(flags, rename).read(path, labels) for path in files or []]
+        pairs = [read_labels(path, labels, flags, rename) for path in files or []]
         for path, (gaze, _) in zip(files or [], pairs, strict=True):
             with error_context(path):  # so that missing geometry is reported with its file
                 positions(gaze)

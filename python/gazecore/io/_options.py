@@ -1,7 +1,5 @@
 """What a user can tell a reader."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial

@@ -5,19 +5,17 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from .._base.checks import file_path, finite, instance
 from .._base.errors import error_context
+from .._base.lazy import pl
 from .._base.writing import write_files
 from .._data.detection import Detection
 from .._data.recording import Recording
 from .._data.screen import GazeUnit, Screen
 from ._formats.registry import read_file
 from ._options import Column, Eye, Options, TimeUnit
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 def read(

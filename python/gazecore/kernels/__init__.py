@@ -4,11 +4,8 @@ Contiguous float64 arrays are used as they are, and anything else is converted f
 seconds and positions are in degrees. Nothing is repaired here: `Recording` does that.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.checks import loose_flag, positive, whole
@@ -17,9 +14,6 @@ from .._detect.methods import DEFAULTS
 from ._frame_regions import frame_regions
 from ._haar import haar, inverse_haar
 from ._tensor import tensor_invariants
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
     "SigmoidFit",

@@ -1,19 +1,13 @@
 """Duchowski's frame-based method on bare arrays."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base.checks import one_of, positive
+from .._base.checks import Floats, Indices, one_of, positive
 from .._detect.methods import DEFAULTS
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .._base.checks import Floats, Indices
 
 RULES = ("erase", "delete", "keep")
 _DEFAULTS = DEFAULTS["wavelet3d"]

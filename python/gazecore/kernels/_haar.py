@@ -1,18 +1,14 @@
 """Haar transforms, with their coefficients nested as PyWavelets nests them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import whole
 from .._core import GazecoreError, wavelet
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
 
 
 def haar(signal: ArrayLike, levels: int | tuple[int, int]) -> list[Any]:

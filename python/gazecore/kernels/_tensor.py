@@ -1,19 +1,14 @@
 """The structure tensor of grey frames."""
 
-from __future__ import annotations
-
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._core import GazecoreError
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    Invariants = tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]
+Invariants = tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]
 
 
 def tensor_invariants(frames: ArrayLike, *, out: Invariants | None = None) -> Invariants:

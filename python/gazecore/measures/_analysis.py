@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._base.errors import error_context
+from .._base.lazy import pl
 from .._data.detection import Detection, events_of
 from .._data.recording import Recording
 from ..io import read_fixations
@@ -16,9 +16,6 @@ from ._attention import MERGE_DEG, attention_regions
 from ._main_sequence import MainSequence, main_sequence
 from ._quality import quality
 from ._saccades import saccades_between
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import instance
 from .._base.errors import error_context
+from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
 from .._core import GazecoreError
 from .._data.area import Area, corners_of
@@ -18,10 +19,6 @@ from .._data.events import block_columns
 from .._data.internal import block_edges
 from .._data.recording import Recording
 from ._attention import first_blocks
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
 
 
 def areas_of_interest(

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.checks import Floats, Indices, instance, positive
+from .._base.lazy import pl
 from .._base.tables import table
 from .._core import GazecoreError
 from .._data.detection import Detection, as_fixation
@@ -15,10 +15,6 @@ from .._data.events import axes_of, span_columns
 from .._data.internal import block_edges, core_view
 from .._data.recording import Recording
 from .._detect.methods import detect
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import NDArray
 
 THRESHOLD_DEG_S = 30.0
 MERGE_DEG = 1.0

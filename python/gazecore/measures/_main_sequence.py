@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import Floats
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .._data.detection import Detection
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike, NDArray
 
 _COLUMNS = ("fit_amplitude_deg", "fit_peak_velocity_deg_s", "fit_duration_s")
 _MIN_SACCADES = 5

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .. import _core
 from .._base.checks import instance
+from .._base.lazy import pl
 from .._base.tables import table
 from .._data.detection import Detection
 from .._data.events import block_columns
 from .._data.internal import block_edges, core_view, positions
 from .._data.recording import Recording
-
-if TYPE_CHECKING:
-    import polars as pl
 
 BCEA_PROBABILITY = 0.68
 

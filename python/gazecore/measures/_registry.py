@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from .._base.lazy import pl
 from .._data.internal import messages_of, tracker_events_of
 from ._analysis import Analysis
-
-if TYPE_CHECKING:
-    import polars as pl
 
 MEASURES: dict[str, Callable[[Analysis], pl.DataFrame | None]] = {
     "events": lambda a: a.events,

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.checks import Floats, Indices, instance, loose_flag
+from .._base.lazy import pl
 from .._base.tables import table
 from .._core import GazecoreError
 from .._data.detection import Detection, events_of
 from .._data.events import fit_columns, span_columns
 from .._data.internal import block_edges, core_view, frame_of
 from .._data.recording import Recording
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike
 
 
 def fit_saccades(found: Detection, *, grid: bool = False) -> pl.DataFrame:

@@ -1,19 +1,14 @@
 """What is wrong or doubtful about a recording, in plain words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.tables import known_median
 from .._base.words import counted, lasting
 from .._data.extent import screen_box
-
-if TYPE_CHECKING:
-    from .._data.recording import Recording
-    from ._analysis import Analysis
+from .._data.recording import Recording
+from ._analysis import Analysis
 
 # Rules of thumb, which docs/reports.md lists.
 WARNING_SHARE = 0.1  # of the samples, the time or the saccades

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.checks import instance, whole
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .._data.detection import Detection
 from .._data.internal import positions
@@ -16,7 +17,6 @@ from ._colours import INK, colours_of
 from ._series import law_curve, saccade_lines, typical_saccade
 
 if TYPE_CHECKING:
-    import polars as pl
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 

@@ -6,8 +6,10 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import flag, instance
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .._data.detection import Detection
 from ..measures._attention import attention_regions
@@ -17,9 +19,7 @@ from ._picture import read_picture
 from ._scene import HEAT_COLOURS, UNIT_NAMES, Scene, fixations_of, scene_of
 
 if TYPE_CHECKING:
-    import polars as pl
     from matplotlib.axes import Axes
-    from numpy.typing import ArrayLike, NDArray
 
 _MAX_NUMBERED = 60
 

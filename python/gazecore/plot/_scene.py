@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from .._base.checks import Columns, Floats
+from .._base.lazy import pl
 from .._core import GazecoreError
+from .._data.detection import Detection
 from .._data.events import axes_of
 from .._data.extent import screen_box
 from .._data.placement import Placement
+from .._data.recording import Recording
 from ._series import ARTEFACTS
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from .._data.detection import Detection
-    from .._data.recording import Recording
 
 Box: TypeAlias = tuple[float, float, float, float]  # the least and greatest x, then y
 

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
 from .._base.checks import Columns, Floats
+from .._base.lazy import pl
 from .._data.detection import Detection
 from .._data.internal import core_view, positions
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from .._data.recording import Recording
-    from ..measures._main_sequence import MainSequence
+from .._data.recording import Recording
+from ..measures._main_sequence import MainSequence
 
 ARTEFACTS = ("lost", "blink", "noise")  # whose positions say nothing, and so set no scale
 _BINS_PER_DECADE = 10

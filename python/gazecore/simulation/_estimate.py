@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.checks import Floats, instance
+from .._base.lazy import pl
 from .._core import GazecoreError
 from .._data.extent import raw_scale
 from .._data.internal import block_edges, with_positions
@@ -16,10 +18,6 @@ from .._detect.methods import detect
 from ._fields import Draw, rounded
 from ._settings import Noise, Settings, Tracker
 from ._simulate import simulate
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import NDArray
 
 _MIN_SECONDS, _MIN_EVENTS = 2.0, 8
 

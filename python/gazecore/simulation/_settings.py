@@ -170,7 +170,6 @@ class Settings(Schema):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Settings:
         """Read a TOML file."""
-
         with error_context(path):
             return cls.from_toml(read_text(path))
 

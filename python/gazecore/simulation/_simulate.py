@@ -1,12 +1,10 @@
 """Simulated gaze with its true labels."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.checks import instance, positive, seed_of
@@ -14,9 +12,6 @@ from .._data.detection import NAMES
 from .._data.recording import Recording
 from ._fields import Draw
 from ._settings import Settings
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def simulate(
