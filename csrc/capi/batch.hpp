@@ -6,12 +6,13 @@
 
 namespace gazecore::capi {
 
-struct Failure {
+struct Failure : std::exception {
+  explicit Failure(gazecore_status code) : status(code) {}
   gazecore_status status;
 };
 
 inline void require(gazecore_status status) {
-  if (status != GAZECORE_OK) throw Failure{status};
+  if (status != GAZECORE_OK) throw Failure(status);
 }
 
 // Runs `work`, and turns whatever it throws into a status and the last error.
@@ -42,7 +43,7 @@ template <class Struct, class Item>
 void write_array(std::size_t needed, Item item, Struct* array, std::size_t capacity,
                  std::size_t* count) {
   *count = needed;
-  if (needed > capacity) throw Failure{GAZECORE_TOO_SMALL};
+  if (needed > capacity) throw Failure(GAZECORE_TOO_SMALL);
   if (needed > 0) require(check_size(array));
   for (std::size_t k = 0; k < needed; ++k) write_struct(item(k), array, k);
 }

@@ -14,7 +14,7 @@ namespace {
 
 api::Config defaults_of(std::int32_t method) {
   if (method < 0 || static_cast<std::size_t>(method) >= api::detectors().size())
-    throw Failure{GAZECORE_BAD_METHOD};
+    throw Failure(GAZECORE_BAD_METHOD);
   return api::configure(method);
 }
 
@@ -73,7 +73,7 @@ gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect
     require(check_arrays(recording.size(), labels));
     Model model;
     if (c.method == GAZECORE_FERNS) {
-      if (c.model == nullptr) throw Failure{GAZECORE_NO_MODEL};
+      if (c.model == nullptr) throw Failure(GAZECORE_NO_MODEL);
       require(check_object(c.model));
       model = unpack_model(c.model->view);
     }

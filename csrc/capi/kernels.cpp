@@ -25,7 +25,7 @@ gazecore_status gazecore_velocity(const gazecore_gaze* gaze, int32_t method, dou
     const Recording recording(gaze);
     require(check_arrays(recording.size(), vx, vy));
     if (method < GAZECORE_DIFFERENCE || method > GAZECORE_SAVGOL)
-      throw Failure{GAZECORE_BAD_METHOD};
+      throw Failure(GAZECORE_BAD_METHOD);
     if (method == GAZECORE_DIFFERENCE) velocity_difference(recording.gaze(), vx, vy);
     if (method == GAZECORE_FIVE_POINT) velocity_five_point(recording.gaze(), vx, vy);
     if (method == GAZECORE_SAVGOL) velocity_savgol(recording.gaze(), window_s, order, vx, vy);
