@@ -49,7 +49,16 @@ def mixed():
 def test_each_kind_of_event(mixed):
     found = gz.detect(mixed)
     labels = named(found)[[500, 1000, 1500, 2460, 2500, 3000, 4000]]
-    assert labels.tolist() == ["fixation", "saccade", "pursuit", "blink", "blink", "noise", "lost"]
+    assert labels.tolist() == [
+        "fixation",
+        "saccade",
+        "pursuit",
+        "blink",
+        "blink",
+        "fixation",
+        "lost",
+    ]
+    assert named(gz.detect(mixed, bridge_s=0))[3000] == "noise"
     for row in found.events.rows(named=True):
         assert row["confidence"] == pytest.approx(
             found.confidence[row["start"] : row["stop"]].mean(), 1e-4

@@ -10,7 +10,13 @@ import gazecore as gz
 from gazecore._detect.methods import DEFAULTS, Method
 from samples import THRESHOLD_METHODS, named, runs, scanpath, wander
 
-AS_PUBLISHED = {"window_s": 0, "min_saccade_s": 0, "min_fixation_s": 0, "max_blink_s": 0}
+AS_PUBLISHED = {
+    "window_s": 0,
+    "min_saccade_s": 0,
+    "min_fixation_s": 0,
+    "max_blink_s": 0,
+    "bridge_s": 0,
+}
 
 
 def step_speed(t, x, y):
@@ -87,7 +93,7 @@ def test_ivt_equals_a_threshold(target):
 def test_idt_equals_the_paper(size, seed, dispersion, duration):
     gaze = gz.Recording(*wander(size, seed))
     found = gz.detect(
-        gaze, "idt", dispersion_deg=dispersion, min_fixation_s=duration, max_blink_s=0
+        gaze, "idt", dispersion_deg=dispersion, min_fixation_s=duration, max_blink_s=0, bridge_s=0
     )
     expected = walk_idt(gaze.t, gaze.x, gaze.y, dispersion, duration, 1 / gaze.rate_hz)
     assert_array_equal(named(found), expected)
@@ -163,7 +169,7 @@ def test_short_saccades_go_before_short_fixations():
     ],
 )
 def test_blinks(speeds, options, expected):
-    assert labels_of(speeds, **options) == expected
+    assert labels_of(speeds, bridge_s=0, **options) == expected
 
 
 @pytest.mark.parametrize(

@@ -44,8 +44,10 @@ def test_awkward_recordings_give_whole_tables(case, method):
     found = gz.detect(gaze := gz.Recording(t, x, x), method)
     assert_tiles(found)
     assert found.events.schema == gz.detect(gz.Recording(*scanpath()[:3]), method).events.schema
-    assert set(named(found)[np.isnan(gaze.x)]) <= {"lost", "blink"}
+    assert set(named(gz.detect(gaze, method, bridge_s=0))[np.isnan(gaze.x)]) <= {"lost", "blink"}
     assert found.samples.height == len(gaze)
+    sizes = found.events["stop"] - found.events["start"]
+    assert (sizes * found.events["lost_fraction"]).sum() == pytest.approx(np.isnan(gaze.x).sum())
     assert gz.quality(found).height == gz.quality(gaze).height == len(gaze.blocks)
     assert gz.main_sequence(found).saccades <= found.events.height
     if case in ("constant", "lost at both ends", "a gap, then frozen"):
@@ -75,7 +77,9 @@ def test_measures_equal_numpy(target):
     t, x, y = wander(3000, seed=6)
     gaze = gz.Recording(t, x * 30 + 500, y * 30 + 400, unit="px", screen=LUND)
     dx, dy = gaze.degrees()
-    for row in gz.detect(gaze, "ivt").events.rows(named=True):
+    for row in (
+        gz.detect(gaze, "ivt", bridge_s=0).events.filter(saccade_in_loss=False).rows(named=True)
+    ):
         own = slice(row["start"], row["stop"])
         if row["label"] in ("lost", "blink"):
             assert row["x_deg"] is row["start_x_px"] is row["amplitude_deg"] is None

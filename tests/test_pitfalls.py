@@ -140,7 +140,7 @@ def sound_events(gaze, method, **settings):
     assert_array_equal(np.r_[0, events["stop"]], np.r_[events["start"], len(gaze)])
     assert (events["stop"] > events["start"]).all()
     assert (events["duration_s"] > 0).all()
-    seen = events.filter(~pl.col("label").is_in(["lost", "blink"]))
+    seen = events.filter(~pl.col("label").is_in(["lost", "blink"]), saccade_in_loss=False)
     assert np.isfinite(seen["x_deg"].to_numpy()).all()
     assert not events["peak_velocity_deg_s"].is_infinite().any()
     return events
@@ -189,7 +189,7 @@ def test_much_loss_at_60_hz(read, method):
     gaze = read(t, np.where(lost, np.nan, x), np.where(lost, np.nan, y))
     sound_events(gaze, method)
     assert gz.quality(gaze)["lost_samples"].sum() == lost.sum()
-    assert set(named(gz.detect(gaze, method))[lost]) <= {"lost", "blink"}
+    assert set(named(gz.detect(gaze, method, bridge_s=0))[lost]) <= {"lost", "blink"}
 
 
 @each_method

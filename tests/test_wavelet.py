@@ -71,10 +71,12 @@ def test_pursuit_is_no_saccade_and_hides_none(speed):
 @pytest.mark.parametrize("method", ["wavelet", "wavelet3d"])
 def test_blocks_are_apart_and_loss_stays_loss(method):
     t, x, y = wander(3000, seed=1)
-    whole = gz.detect(gz.Recording(t, x, y, blocks=t >= t[1400]), method, max_blink_s=0)
+    whole = gz.detect(gz.Recording(t, x, y, blocks=t >= t[1400]), method, max_blink_s=0, bridge_s=0)
     assert_array_equal(named(whole) == "lost", np.isnan(x))
     for part in (slice(1400), slice(1400, None)):
-        alone = gz.detect(gz.Recording(t[part], x[part], y[part]), method, max_blink_s=0)
+        alone = gz.detect(
+            gz.Recording(t[part], x[part], y[part]), method, max_blink_s=0, bridge_s=0
+        )
         assert_array_equal(whole.labels[part], alone.labels)
 
 

@@ -1,6 +1,9 @@
-// The registry of detectors, and the chain of detector, blinks and pursuit.
+// The registry of detectors, and the chain of bridging, detector, blinks, pursuit and artefacts.
 #include <algorithm>
 
+#include "base/checks.hpp"
+#include "detect/artefacts.hpp"
+#include "detect/bridge.hpp"
 #include "gazecore/api.hpp"
 #include "gazecore/parima.hpp"
 #include "gazecore/wavelet.hpp"
@@ -12,12 +15,14 @@ namespace {
   Setting { #name, &Config::name, value, Setting::kind }
 
 constexpr Setting kFindPursuit{"pursuit", nullptr, 1, Setting::kFlag};
+constexpr double kMinBlinkSeconds = 0.03;
+constexpr Setting kBridge = SETTING(bridge_s, kBridgeSeconds, kNotNegative);
 
 // A detector that finds only saccades also takes the settings of mark_blinks.
 std::vector<Setting> with_blinks(std::vector<Setting> settings) {
-  settings.insert(settings.end(), {SETTING(min_blink_s, 0.03, kNotNegative),
+  settings.insert(settings.end(), {SETTING(min_blink_s, kMinBlinkSeconds, kNotNegative),
                                    SETTING(max_blink_s, 0.7, kNotNegative),
-                                   SETTING(blink_margin_s, 0.15, kNotNegative)});
+                                   SETTING(blink_margin_s, 0.15, kNotNegative), kBridge});
   return settings;
 }
 
@@ -30,35 +35,35 @@ std::vector<Detector> registry() {
   const Setting min_fixation = SETTING(min_fixation_s, 0.02, kNotNegative);
   // clang-format off
   return {
-      {"ferns", {kFindPursuit}, nullptr},
+      {"ferns", {kFindPursuit, kBridge}, nullptr},
       {"hysteresis",
        with_blinks({SETTING(high_deg_s, speed.high_deg_s, kPositive),
                     SETTING(low_deg_s, speed.low_deg_s, kPositive),
                     SETTING(window_s, kSpeedWindowSeconds, kNotNegative),
                     min_saccade(0), min_fixation}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_by_speed(gaze, {c.high_deg_s, c.low_deg_s, c.window_s},
-                         {c.min_saccade_s, c.min_fixation_s}, labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_by_speed(gaze.recorded, {c.high_deg_s, c.low_deg_s, c.window_s},
+                         {c.min_saccade_s, c.min_fixation_s}, labels, c.bridge_s);
        }},
       {"ivt",
        with_blinks({{"threshold_deg_s", &Config::high_deg_s, 40},
                     SETTING(window_s, 0.008, kNotNegative), min_saccade(0.01), min_fixation}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_by_speed(gaze, {c.high_deg_s, c.high_deg_s, c.window_s},
-                         {c.min_saccade_s, c.min_fixation_s}, labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_by_speed(gaze.recorded, {c.high_deg_s, c.high_deg_s, c.window_s},
+                         {c.min_saccade_s, c.min_fixation_s}, labels, c.bridge_s);
        }},
       {"idt",
        with_blinks({SETTING(dispersion_deg, 1, kPositive),
                     SETTING(min_fixation_s, 0.06, kNotNegative)}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_idt(gaze, c.dispersion_deg, c.min_fixation_s, labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_idt(gaze.filled(), c.dispersion_deg, c.min_fixation_s, labels);
        }},
       {"engbert",
        with_blinks({SETTING(factor, 6, kPositive), SETTING(min_noise_deg_s, 0.5, kPositive),
                     min_saccade(0.012), min_fixation}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_engbert(gaze, c.factor, c.min_noise_deg_s, {c.min_saccade_s, c.min_fixation_s},
-                        labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_engbert(gaze.filled(), c.factor, c.min_noise_deg_s,
+                        {c.min_saccade_s, c.min_fixation_s}, labels, &gaze.recorded);
        }},
       {"wavelet",
        with_blinks({SETTING(min_span_s, wavelet.min_span_s, kNotNegative),
@@ -69,9 +74,10 @@ std::vector<Detector> registry() {
                     min_saccade(0), min_fixation, kFindPursuit,
                     SETTING(min_pursuit_deg, pursuit.min_deg, kNotNegative),
                     SETTING(min_pursuit_deg_s, pursuit.min_deg_s, kNotNegative)}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_wavelet(gaze, {c.min_span_s, c.max_span_s, c.alpha, c.factor, c.min_amplitude_deg},
-                        {c.min_saccade_s, c.min_fixation_s}, labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_wavelet(gaze.filled(),
+                        {c.min_span_s, c.max_span_s, c.alpha, c.factor, c.min_amplitude_deg},
+                        {c.min_saccade_s, c.min_fixation_s}, labels, &gaze.recorded);
        }},
       {"wavelet3d",
        with_blinks({SETTING(frame_rate_hz, frames.frame_rate_hz, kPositive),
@@ -79,11 +85,37 @@ std::vector<Detector> registry() {
                     SETTING(cell_deg, frames.cell_deg, kPositive),
                     SETTING(span_s, frames.span_s, kNotNegative),
                     SETTING(alpha, frames.alpha, kNotNegative)}),
-       [](const Gaze& gaze, const Config& c, std::uint8_t* labels) {
-         detect_wavelet_frames(gaze, {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha},
-                               labels);
+       [](BridgedGaze& gaze, const Config& c, std::uint8_t* labels) {
+         detect_wavelet_frames(gaze.filled(),
+                               {c.frame_rate_hz, c.pixel_deg, c.cell_deg, c.span_s, c.alpha}, labels);
        }}};
   // clang-format on
+}
+
+// The rules for artefacts are in degrees, and give the usual labels their usual meaning. A model
+// with other classes was taught another scheme, which it keeps.
+bool has_usual_classes(const Model& model) {
+  return !model.raw && model.classes.size() == kNoise &&
+         std::all_of(model.classes.begin(), model.classes.end(),
+                     [](const ModelClass& c) { return c.label <= kNoise; });
+}
+
+void detect_with_model(const Gaze& gaze, const Model& model, double bridge_s, bool pursuit,
+                       const double* pupil, Labelling out) {
+  std::vector<std::uint8_t> codes;
+  codes.reserve(model.classes.size());
+  for (const ModelClass& c : model.classes)
+    codes.push_back(c.label == kPursuit && !pursuit ? std::uint8_t{kFixation} : c.label);
+  // An online model's labels depend on no later sample, and all that follows looks ahead.
+  if (model.online) return detect_ferns(gaze, model, codes, out.labels, out.confidence);
+  detect_ferns(BridgedGaze(gaze, bridge_s, model.scale).filled(), model, codes, out.labels,
+               out.confidence);
+  if (!has_usual_classes(model)) return;
+  constexpr double kFlickerSeconds = 0.01;  // less loss than this says nothing of the lid
+  require_lid(gaze, pupil, std::min(kFlickerSeconds, bridge_s), out);
+  if (bridge_s == 0) return;
+  mark_brief_blinks(gaze, kMinBlinkSeconds, out);
+  mend_interruptions(gaze, out);
 }
 
 }  // namespace
@@ -113,7 +145,8 @@ Config configure(int method, const std::map<std::string, double>& given) {
 }
 
 void detect(const Gaze& gaze, const Config& config, const Model* model, std::uint8_t* labels,
-            float* confidence) {
+            float* confidence, const double* pupil) {
+  require_not_negative("bridge_s", config.bridge_s);
   const Detector& detector = detectors().at(static_cast<std::size_t>(config.method));
   const bool pursuit =
       config.min_pursuit_deg != kInf && config.min_pursuit_deg_s != kInf &&
@@ -121,17 +154,19 @@ void detect(const Gaze& gaze, const Config& config, const Model* model, std::uin
                   [](const Setting& setting) { return setting.name == kFindPursuit.name; });
   if (detector.find_saccades == nullptr) {
     if (model == nullptr) throw Error("the ferns need a model");
-    std::vector<std::uint8_t> codes;
-    codes.reserve(model->classes.size());
-    for (const ModelClass& c : model->classes)
-      codes.push_back(c.label == kPursuit && !pursuit ? std::uint8_t{kFixation} : c.label);
     std::vector<float> unused(confidence == nullptr ? static_cast<std::size_t>(gaze.size) : 0);
-    return detect_ferns(gaze, *model, codes, labels,
-                        confidence == nullptr ? unused.data() : confidence);
+    return detect_with_model(gaze, *model, config.bridge_s, pursuit, pupil,
+                             {labels, confidence == nullptr ? unused.data() : confidence});
   }
-  detector.find_saccades(gaze, config, labels);
+  BridgedGaze bridged(gaze, config.bridge_s, 1);
+  detector.find_saccades(bridged, config, labels);
   mark_blinks(gaze, {config.min_blink_s, config.max_blink_s, config.blink_margin_s}, labels);
-  if (pursuit) mark_pursuit(gaze, {config.min_pursuit_deg, config.min_pursuit_deg_s}, labels);
+  if (pursuit)
+    mark_pursuit(bridged.filled(), {config.min_pursuit_deg, config.min_pursuit_deg_s}, labels);
+  if (config.bridge_s > 0) {
+    if (config.max_blink_s > 0) mark_brief_blinks(gaze, config.min_blink_s, {labels, nullptr});
+    mend_interruptions(gaze, {labels, nullptr});
+  }
   if (confidence != nullptr) std::fill_n(confidence, gaze.size, static_cast<float>(kNaN));
 }
 

@@ -25,13 +25,15 @@ py::dict describe_detectors() {
 
 // The labels, and their confidence if there is a model.
 py::tuple detect(const HeldGaze& gaze, int method, const std::map<std::string, double>& settings,
-                 const Model* model) {
+                 const Model* model, const std::optional<Doubles>& pupil) {
+  if (pupil) require_length("pupil", pupil->size(), "the recording", gaze.size);
   Labels labels(gaze.size);
   Array<float> confidence(model != nullptr ? gaze.size : 0);
   std::uint8_t* to_labels = labels.mutable_data();
   float* to_confidence = model != nullptr ? confidence.mutable_data() : nullptr;
   without_gil([&] {
-    api::detect(gaze, api::configure(method, settings), model, to_labels, to_confidence);
+    api::detect(gaze, api::configure(method, settings), model, to_labels, to_confidence,
+                pupil ? pupil->data() : nullptr);
   });
   return py::make_tuple(labels, model != nullptr ? py::object(confidence) : py::none());
 }
@@ -53,7 +55,7 @@ Array<bool> hysteresis(py::handle times, py::handle xs, py::handle ys, double hi
 
 void register_detect(py::module_& m) {
   m.attr("DETECTORS") = describe_detectors();
-  m.def("detect", &detect, "gaze"_a, "method"_a, "settings"_a, "model"_a);
+  m.def("detect", &detect, "gaze"_a, "method"_a, "settings"_a, "model"_a, "pupil"_a);
   m.def("hysteresis", &hysteresis, "t"_a, "x"_a, "y"_a, "high_deg_s"_a, "low_deg_s"_a);
 }
 

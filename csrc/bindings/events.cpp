@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "bindings/arrays.hpp"
-#include "gazecore/detect.hpp"
 
 namespace gazecore::bindings {
 namespace {
@@ -22,20 +21,18 @@ class Events {
     return span_columns(events_, "label"_a = gather(events_, &Event::label));
   }
 
-  py::dict motion(const std::vector<int>& fast_labels) const {
-    std::vector<Span> paths;
-    const std::vector<Motion> motions = without_gil([&] {
-      paths.reserve(events_.size());
-      for (const Event& event : events_) {
-        const bool fast = std::count(fast_labels.begin(), fast_labels.end(), event.label) > 0;
-        paths.push_back(fast ? saccade_path(gaze_, event) : event.span);
-      }
-      return measure(gaze_, paths, kSpeedWindowSeconds);
-    });
-    return py::dict("first"_a = gather(paths, &Span::start),
-                    "amplitude"_a = gather(motions, &Motion::amplitude),
-                    "direction"_a = gather(motions, &Motion::direction_deg),
-                    "peak_speed"_a = gather(motions, &Motion::peak_speed));
+  // `meanings` has the usual code of each label.
+  py::dict measures(const std::vector<std::uint8_t>& meanings, bool in_degrees) const {
+    std::vector<Event> events = events_;
+    for (Event& event : events) event.label = meanings.at(event.label);
+    const auto all = without_gil([&] { return measure_events(gaze_, events, in_degrees); });
+    return py::dict("first"_a = gather(all, [](auto& m) { return m.path.start; }),
+                    "stop"_a = gather(all, [](auto& m) { return m.path.stop; }),
+                    "amplitude"_a = gather(all, [](auto& m) { return m.motion.amplitude; }),
+                    "direction"_a = gather(all, [](auto& m) { return m.motion.direction_deg; }),
+                    "peak_speed"_a = gather(all, [](auto& m) { return m.motion.peak_speed; }),
+                    "lost_fraction"_a = gather(all, &EventMeasures::lost_fraction),
+                    "saccade_in_loss"_a = gather(all, &EventMeasures::saccade_in_loss));
   }
 
   py::dict fit(int label, bool grid) const {
@@ -73,7 +70,7 @@ void register_events(py::module_& m) {
   py::class_<Events>(m, "Events")
       .def(py::init<const HeldGaze&, const Labels&>(), "gaze"_a, "labels"_a, py::keep_alive<1, 2>())
       .def("columns", &Events::columns)
-      .def("motion", &Events::motion, "fast_labels"_a)
+      .def("measures", &Events::measures, "meanings"_a, "in_degrees"_a)
       .def("fit_windows", &Events::fit_windows, "label"_a)
       .def("fit", &Events::fit, "label"_a, "grid"_a);
 }

@@ -52,6 +52,7 @@ Recording::Recording(const gazecore_gaze* given) {
       throw Error("time must be finite, but t[" + std::to_string(i) + "] is " +
                   to_text(fields.t[i]));
   }
+  pupil_ = fields.pupil;
   timing_ = repair_timing(fields.t, size, {}, fields.max_gap_s);
   for (std::size_t i = 0; i < timing_.order.size(); ++i) {
     if (timing_.order[i] != static_cast<Index>(i))

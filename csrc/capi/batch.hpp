@@ -31,11 +31,13 @@ class Recording {
  public:
   explicit Recording(const gazecore_gaze* given);
   const Gaze& gaze() const { return gaze_; }
+  const double* pupil() const { return pupil_; }
   std::size_t size() const { return static_cast<std::size_t>(gaze_.size); }
 
  private:
   Timing timing_;
   Gaze gaze_;
+  const double* pupil_ = nullptr;
 };
 
 // Sets `count`, and if there is room writes each item(k) to the caller's array.

@@ -18,25 +18,18 @@ api::Config defaults_of(std::int32_t method) {
   return api::configure(method);
 }
 
-gazecore_event describe(const Gaze& gaze, const Event& event) {
+gazecore_event describe(const Gaze& gaze, const Event& event, const EventMeasures& m) {
+  const auto at = [&](Index i) {
+    return m.path.size() > 0 ? Vec2d{gaze.x[i], gaze.y[i]} : kNoPosition;
+  };
+  const Vec2d start = at(m.path.start), end = at(m.path.stop - 1);
+  const bool is_seen = event.label != kLost && event.label != kBlink;
+  const Vec2d center = is_seen ? centroid(gaze, event.span) : kNoPosition;
   // clang-format off
-  gazecore_event out{0, event.label, event.block, event.span.start, event.span.stop, event.onset_s,
-                     event.offset_s, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
+  return {0, event.label, event.block, event.span.start, event.span.stop, event.onset_s,
+          event.offset_s, center.x, center.y, start.x, start.y, end.x, end.y, m.motion.amplitude,
+          m.motion.peak_speed, m.lost_fraction, m.saccade_in_loss ? 1 : 0};
   // clang-format on
-  if (event.label == kLost || event.label == kBlink) return out;
-  const bool is_fast = event.label == kSaccade || event.label == kPso;
-  const Span path = is_fast ? saccade_path(gaze, event) : event.span;
-  const Motion motion = measure(gaze, {path}, kSpeedWindowSeconds)[0];
-  const Vec2d center = centroid(gaze, event.span);
-  out.x = center.x;
-  out.y = center.y;
-  out.start_x = gaze.x[path.start];
-  out.start_y = gaze.y[path.start];
-  out.end_x = gaze.x[path.stop - 1];
-  out.end_y = gaze.y[path.stop - 1];
-  out.amplitude_deg = motion.amplitude;
-  out.peak_velocity_deg_s = motion.peak_speed;
-  return out;
 }
 
 gazecore_sigmoid describe(const SigmoidFit& fit) {
@@ -77,7 +70,7 @@ gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect
       require(check_object(c.model));
       model = unpack_model(c.model->view);
     }
-    api::detect(recording.gaze(), c, &model, labels, confidence);
+    api::detect(recording.gaze(), c, &model, labels, confidence, recording.pupil());
   });
 }
 
@@ -88,7 +81,11 @@ gazecore_status gazecore_find_events(const gazecore_gaze* gaze, const uint8_t* l
     require(check_pointers(count));
     require(check_arrays(recording.size(), labels));
     const std::vector<Event> all_events = find_events(recording.gaze(), labels);
-    const auto item = [&](std::size_t k) { return describe(recording.gaze(), all_events[k]); };
+    std::vector<EventMeasures> measures;
+    if (all_events.size() <= capacity) measures = measure_events(recording.gaze(), all_events);
+    const auto item = [&](std::size_t k) {
+      return describe(recording.gaze(), all_events[k], measures[k]);
+    };
     write_array(all_events.size(), item, events, capacity, count);
   });
 }

@@ -28,13 +28,26 @@ Vec2d velocity_noise(const double* vx, const double* vy, Span span) {
 }  // namespace
 
 void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
-                    const MinDurations& minimum, std::uint8_t* labels) {
+                    const MinDurations& minimum, std::uint8_t* labels, const Gaze* recorded) {
   require_positive("factor", factor);
   require_positive("min_noise_deg_s", min_noise_deg_s);
   require_valid(minimum);
   const std::unique_ptr<double[]> velocity(new double[2 * static_cast<std::size_t>(gaze.size)]);
   double *vx = velocity.get(), *vy = vx + gaze.size;
   velocity_five_point(gaze, vx, vy);
+
+  // The velocities of filled samples are hidden while the noise is measured.
+  std::vector<std::pair<Index, Vec2d>> hidden;
+  if (recorded != nullptr && recorded->x != gaze.x) {
+    simd::Bits lost(gaze.size);
+    mark_lost(*recorded, {0, gaze.size}, lost);
+    lost.for_each_run(true, {0, gaze.size}, [&](Span loss) {
+      for (Index i = loss.start; i < loss.stop && is_tracked(gaze, i); ++i) {
+        hidden.emplace_back(i, Vec2d{vx[i], vy[i]});
+        vx[i] = vy[i] = kNaN;
+      }
+    });
+  }
 
   const std::vector<TrackedRun> runs = tracked_runs(gaze);
   std::vector<Index> tracked(static_cast<std::size_t>(gaze.block_count));
@@ -50,6 +63,10 @@ void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
       has_overall = true;
     }
     noise.push_back(has_enough ? velocity_noise(vx, vy, gaze.block(b)) : overall);
+  }
+  for (const auto& [i, v] : hidden) {
+    vx[i] = v.x;
+    vy[i] = v.y;
   }
 
   write_labels(gaze, runs, minimum, 1, labels, [&](const TrackedRun& run, LabelWriter& writer) {

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "base/checks.hpp"
+#include "detect/bridge.hpp"
 #include "detect/label_writer.hpp"
 #include "detect/speed_window.hpp"
 #include "gazecore/detect.hpp"
@@ -15,10 +16,10 @@ using simd::Word;
 
 class SpeedPlanes {
  public:
-  SpeedPlanes(const Gaze& gaze, const SpeedThresholds& thresholds)
+  SpeedPlanes(const Gaze& gaze, const SpeedThresholds& thresholds, simd::SpeedWindow window)
       : gaze_(gaze),
         thresholds_(thresholds),
-        window_(centred_window(gaze, thresholds.window_s, gaze.size)),
+        window_(window),
         low_(gaze.size),
         high_(gaze.size),
         lost_(gaze.size) {
@@ -33,6 +34,31 @@ class SpeedPlanes {
   }
 
   const std::vector<TrackedRun>& runs() const { return runs_; }
+
+  // Joins the runs on either side of each short gap, with the bits that a straight line gives.
+  void bridge(double max_s) {
+    const std::vector<Span> gaps = short_gaps(gaze_, runs_, max_s);
+    std::vector<TrackedRun> joined;
+    auto next = gaps.begin();
+    for (const TrackedRun& run : runs_) {
+      if (next != gaps.end() && next->stop == run.start) {
+        ++next;
+      } else {
+        joined.push_back(run);
+      }
+      joined.back().stop = run.stop;
+    }
+    runs_ = std::move(joined);
+    next = gaps.begin();
+    for (const TrackedRun& run : runs_) {
+      while (next != gaps.end() && next->start < run.stop) {
+        const auto first = next++;
+        while (next != gaps.end() && next->start < std::min(run.stop, next[-1].stop + 2 * reach()))
+          ++next;
+        compare_across({first, next}, run);
+      }
+    }
+  }
 
   // Calls visit(span) for each run above the low threshold that holds a sample above the high one.
   template <class Visit>
@@ -91,6 +117,29 @@ class SpeedPlanes {
     }
   }
 
+  // How far a sample bears on the speed of others.
+  Index reach() const { return window_.before + window_.after; }
+
+  // Works on a filled copy of what lies around some gaps of a run, where there is no other gap.
+  void compare_across(const std::vector<Span>& gaps, Span run) {
+    const auto around = [&](Index margin) {
+      return Span{std::max(gaps.front().start - margin, run.start),
+                  std::min(gaps.back().stop + margin, run.stop)};
+    };
+    const Span copied = around(2 * reach()), changed = around(reach());
+    std::vector<double> x(gaze_.x + copied.start, gaze_.x + copied.stop);
+    std::vector<double> y(gaze_.y + copied.start, gaze_.y + copied.stop);
+    for (const Span gap : gaps) interpolate(gaze_, gap, copied.start, x.data(), y.data());
+    const Index edges[] = {0, copied.size()};
+    const Gaze part{gaze_.t + copied.start, x.data(), y.data(), copied.size(), edges, 1,
+                    gaze_.period_s};
+    const SpeedPlanes planes(part, thresholds_, window_);
+    for (Index i = changed.start; i < changed.stop; ++i) {
+      low_.set(i, planes.low_[i - copied.start]);
+      high_.set(i, planes.high_[i - copied.start]);
+    }
+  }
+
   Index first_stall(Span span) const {
     return span.start + simd::kernels().find_odd_step(gaze_.t + span.start, span.size(), kInf);
   }
@@ -121,10 +170,11 @@ void require_valid(const SpeedThresholds& thresholds) {
 }  // namespace
 
 void detect_by_speed(const Gaze& gaze, const SpeedThresholds& thresholds,
-                     const MinDurations& minimum, std::uint8_t* labels) {
+                     const MinDurations& minimum, std::uint8_t* labels, double bridge_s) {
   require_valid(thresholds);
   require_valid(minimum);
-  const SpeedPlanes planes(gaze, thresholds);
+  SpeedPlanes planes(gaze, thresholds, centred_window(gaze, thresholds.window_s, gaze.size));
+  planes.bridge(bridge_s);
   write_labels(gaze, planes.runs(), minimum, 1, labels, [&](Span run, LabelWriter& writer) {
     planes.for_each_saccade(run, [&](Span saccade) { writer.saccade(saccade); });
   });
@@ -136,7 +186,7 @@ void hysteresis_mask(const double* t, const double* x, const double* y, Index si
   require_valid(thresholds);
   const Index edges[] = {0, size};
   const Gaze gaze{t, x, y, size, edges, size > 0 ? 1 : 0, 0};
-  const SpeedPlanes planes(gaze, thresholds);
+  const SpeedPlanes planes(gaze, thresholds, speed_window(gaze, 1, 0));
   for_each_chunk(size, 1, [&](Span chunk) { std::fill(mask + chunk.start, mask + chunk.stop, 0); });
   for (const TrackedRun& run : planes.runs()) {
     planes.for_each_saccade(run, [&](Span s) { std::fill(mask + s.start, mask + s.stop, 1); });

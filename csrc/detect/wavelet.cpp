@@ -111,8 +111,8 @@ double noise_of(std::vector<double>& changes) {
 
 // The maxima of one level that exceed `alpha` of their range, and that rise above their
 // surroundings by `factor` times the noise and by min_rise_deg_s.
-Maxima strong_maxima(const Gaze& gaze, const std::vector<TrackedRun>& runs, Span stretch,
-                     Index half, double alpha, double factor, double min_rise_deg_s) {
+Maxima strong_maxima(const Gaze& gaze, const Gaze& recorded, const std::vector<TrackedRun>& runs,
+                     Span stretch, Index half, double alpha, double factor, double min_rise_deg_s) {
   const Index surround = std::max(steps_in(gaze, kSurroundSeconds), 2 * half);
   std::vector<Modulus> parts;
   std::vector<std::pair<std::size_t, Index>> peaks;  // the part and the sample
@@ -131,7 +131,8 @@ Maxima strong_maxima(const Gaze& gaze, const std::vector<TrackedRun>& runs, Span
     }
     for (Index i = part.start + 2 * half; factor > 0 && i < part.stop; i += half) {
       const double change = std::abs(modulus[i] - modulus[i - 2 * half]);
-      if (change < kInf) changes.push_back(change);
+      if (change < kInf && is_tracked(recorded, i) && is_tracked(recorded, i - 2 * half))
+        changes.push_back(change);
     }
   }
 
@@ -200,7 +201,7 @@ void require_valid(const WaveletSettings& settings) {
 }  // namespace
 
 void detect_wavelet(const Gaze& gaze, const WaveletSettings& settings, const MinDurations& minimum,
-                    std::uint8_t* labels) {
+                    std::uint8_t* labels, const Gaze* recorded) {
   require_valid(settings);
   require_valid(minimum);
   const std::vector<TrackedRun> runs = tracked_runs(gaze);
@@ -216,8 +217,8 @@ void detect_wavelet(const Gaze& gaze, const WaveletSettings& settings, const Min
     const double factor = levels.empty() ? settings.factor : 0;
     std::vector<Maxima> maxima_by_part(parts.size());
     for_each_item(parts.size(), 8 * gaze.size, [&](std::size_t p) {
-      maxima_by_part[p] =
-          strong_maxima(gaze, runs, parts[p], half, settings.alpha, factor, min_rise_deg_s);
+      maxima_by_part[p] = strong_maxima(gaze, recorded != nullptr ? *recorded : gaze, runs,
+                                        parts[p], half, settings.alpha, factor, min_rise_deg_s);
     });
     Maxima& level = levels.emplace_back();
     for (const Maxima& some : maxima_by_part) level.insert(level.end(), some.begin(), some.end());

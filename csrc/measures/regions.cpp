@@ -17,12 +17,31 @@ void for_each_member(const Gaze& gaze, const std::uint8_t* labels, Span span, Vi
   }
 }
 
+// The runs of kFixation, each from its first tracked sample to its last.
+std::vector<TrackedRun> whole_fixations(const Gaze& gaze, const std::uint8_t* labels) {
+  std::vector<TrackedRun> whole;
+  for (const TrackedRun& run : fixation_runs(gaze, labels)) {
+    const bool goes_on = !whole.empty() && whole.back().block == run.block &&
+                         std::all_of(labels + whole.back().stop, labels + run.start,
+                                     [](std::uint8_t label) { return label == kFixation; });
+    if (!goes_on) whole.push_back(run);
+    whole.back().stop = run.stop;
+  }
+  return whole;
+}
+
 // The paper's table 1, with the last region emitted too.
 std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels, double merge_deg) {
   std::vector<Region> regions;
   Vec2d anchor = kNoPosition;
-  for (const TrackedRun& cluster : fixation_runs(gaze, labels)) {
-    const Vec2d center = ordered_centroid(gaze, cluster);
+  for (const TrackedRun& cluster : whole_fixations(gaze, labels)) {
+    Vec2d center{0, 0};
+    Index tracked = 0;
+    for_each_member(gaze, labels, cluster, [&](Index i) {
+      center = center + Vec2d{gaze.x[i], gaze.y[i]};
+      ++tracked;
+    });
+    center = {center.x / static_cast<double>(tracked), center.y / static_cast<double>(tracked)};
     if (regions.empty() || regions.back().block != cluster.block ||
         !(squared_distance(center, anchor) < merge_deg * merge_deg)) {
       regions.push_back({cluster, cluster.block, gaze.t[cluster.start]});
@@ -32,7 +51,7 @@ std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels,
     region.span.stop = cluster.stop;
     region.offset_s = gaze.time_at_edge(cluster.stop, gaze.block(cluster.block).stop);
     region.clusters += 1;
-    region.samples += cluster.size();
+    region.samples += tracked;
     region.dwell_s += duration_of(gaze, cluster);
   }
   return regions;

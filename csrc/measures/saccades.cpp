@@ -31,6 +31,10 @@ std::vector<SigmoidFit> fit_saccades(const Gaze& gaze, const std::vector<Event>&
                                      FitStart start) {
   std::vector<SigmoidFit> fits(saccades.size());
   for_each_item(saccades.size(), fitting_cost(saccades.size(), start), [&](std::size_t k) {
+    if (is_mostly_lost(gaze, saccades[k])) {
+      fits[k].status = FitStatus::kUnresolved;
+      return;
+    }
     const auto [span, origin, displacement] = fit_window(gaze, saccades, k);
     const double length = displacement.length(), scale = length > 0 ? 1 / length : 0;
     Scratch angle(span.size());

@@ -31,6 +31,8 @@ class Bits {
   Word* word(Index i) { return words_.data() + (i >> 6); }
   const Word* word(Index i) const { return words_.data() + (i >> 6); }
 
+  bool operator[](Index i) const { return (*word(i) >> (i % kWordBits) & 1) != 0; }
+
   void set(Index i, bool value) {
     const Word bit = Word{1} << (i % kWordBits);
     *word(i) = value ? *word(i) | bit : *word(i) & ~bit;

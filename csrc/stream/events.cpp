@@ -39,6 +39,7 @@ bool Events::close(double offset_s) {
   gazecore_event& e = ended_ = open_;
   open_.start = open_.stop;
   e.offset_s = offset_s;
+  e.lost_fraction = 1 - static_cast<double>(tracked_) / static_cast<double>(e.stop - e.start);
   if (e.label == kLost || e.label == kBlink || tracked_ == 0) {
     e.x = e.y = e.start_x = e.start_y = e.end_x = e.end_y = e.peak_velocity_deg_s = kNaN;
   } else {

@@ -30,7 +30,8 @@ class Events {
   bool close(double offset_s);
 
   double period_s_ = 0, latest_s_ = 0;
-  gazecore_event open_{0, kLost, -1, 0, 0, 0, 0, 0, 0, kNaN, kNaN, kNaN, kNaN, 0, 0}, ended_{};
+  gazecore_event open_{0, kLost, -1, 0, 0, 0, 0, 0, 0, kNaN, kNaN, kNaN, kNaN, 0, 0, 0, 0},
+      ended_{};
   std::int64_t tracked_ = 0;
 };
 

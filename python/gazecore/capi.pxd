@@ -76,6 +76,8 @@ cdef extern from "gazecore/gazecore.h" nogil:
         double x, y
         double start_x, start_y, end_x, end_y
         double amplitude_deg, peak_velocity_deg_s
+        double lost_fraction
+        int64_t saccade_in_loss
     enum:
         GAZECORE_ADAPTIVE
         GAZECORE_BOEHME
@@ -146,6 +148,7 @@ cdef extern from "gazecore/gazecore.h" nogil:
         const double *t, *x, *y
         size_t count
         double max_gap_s
+        const double* pupil
     gazecore_status gazecore_to_degrees(const double* v, size_t count, double center, double
             cm_per_unit, double distance_cm, double* degrees)
     enum:
@@ -168,6 +171,7 @@ cdef extern from "gazecore/gazecore.h" nogil:
         double min_span_s, max_span_s, alpha, min_amplitude_deg
         double min_pursuit_deg, min_pursuit_deg_s
         double frame_rate_hz, pixel_deg, cell_deg, span_s
+        double bridge_s
     gazecore_status gazecore_detect_defaults(gazecore_detect_config* config, int32_t method, const
             gazecore_model* model)
     gazecore_status gazecore_detect(const gazecore_gaze* gaze, const gazecore_detect_config* config,

@@ -23,8 +23,9 @@ struct SpeedThresholds {
 };
 
 // Böhme et al.'s hysteresis; with equal thresholds it is I-VT. Throws if time does not rise.
+// It sees a straight line across loss of up to bridge_s, without copying the gaze.
 void detect_by_speed(const Gaze& gaze, const SpeedThresholds& thresholds,
-                     const MinDurations& minimum, std::uint8_t* labels);
+                     const MinDurations& minimum, std::uint8_t* labels, double bridge_s = 0);
 
 // The same detector as published, on bare arrays: 1 in saccades and 0 elsewhere.
 void hysteresis_mask(const double* t, const double* x, const double* y, Index size,
@@ -35,9 +36,11 @@ void detect_idt(const Gaze& gaze, double dispersion_deg, double min_fixation_s,
                 std::uint8_t* labels);
 
 // Engbert and Kliegl: velocity outside an ellipse of `factor` times each block's median-based
-// noise, which is taken to be at least min_noise_deg_s.
+// noise, which is taken to be at least min_noise_deg_s. If gaps in `gaze` were filled, the noise is
+// measured on the gaze as `recorded`, since a straight line has none.
 void detect_engbert(const Gaze& gaze, double factor, double min_noise_deg_s,
-                    const MinDurations& minimum, std::uint8_t* labels);
+                    const MinDurations& minimum, std::uint8_t* labels,
+                    const Gaze* recorded = nullptr);
 
 struct BlinkRule {
   double min_s = 0;     // a run of loss at least this long

@@ -125,6 +125,8 @@ typedef struct gazecore_event {
   /* A saccade or a pso starts from the sample before it. */
   double start_x, start_y, end_x, end_y;
   double amplitude_deg, peak_velocity_deg_s;
+  double lost_fraction;    /* of its samples */
+  int64_t saccade_in_loss; /* 1 or 0, as in docs/events.md; always 0 from a stream */
 } gazecore_event;
 
 /* ---- Streams ---- */
@@ -266,6 +268,8 @@ typedef struct gazecore_gaze {
   const double *t, *x, *y;
   size_t count;
   double max_gap_s; /* 0 for the longer of 0.1 s and five usual steps */
+  /* Null, or the pupil's size or the eye's openness at each sample, as evidence of blinks. */
+  const double* pupil;
 } gazecore_gaze;
 
 /* Visual angle from the middle of a flat screen, which a coordinate v lies
@@ -299,6 +303,7 @@ typedef struct gazecore_detect_config {
   /* If either is infinite there is no pursuit. That is all that they mean to the ferns. */
   double min_pursuit_deg, min_pursuit_deg_s;
   double frame_rate_hz, pixel_deg, cell_deg, span_s;
+  double bridge_s; /* loss up to this long does not end an event; an online model ignores it */
 } gazecore_detect_config;
 
 /* Fills in every field but `size` with the method's default. */

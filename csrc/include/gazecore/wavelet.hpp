@@ -18,8 +18,9 @@ struct WaveletSettings {
 
 // Writes gaze.size labels: saccade, lost, and fixation for the rest, which mark_pursuit of
 // parima.hpp can divide.
+// If gaps in `gaze` were filled, samples that were lost as `recorded` do not count for the noise.
 void detect_wavelet(const Gaze& gaze, const WaveletSettings& settings, const MinDurations& minimum,
-                    std::uint8_t* labels);
+                    std::uint8_t* labels, const Gaze* recorded = nullptr);
 
 // What becomes of the temporal coefficients at the modulus maxima.
 enum class FrameRule : std::uint8_t {

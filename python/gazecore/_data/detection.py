@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.checks import Labels, instance, loose_flag, read_only
 from .._base.lazy import pl
 from .._core import GazecoreError
+from .events import NAMES as NAMES
 from .events import event_table, sample_table
 from .recording import Recording
 
-NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
 # Okabe and Ito's colours, which most colour-blind people can tell apart, as red, green and blue.
 LABEL_COLOURS = {
     "fixation": (86, 180, 233),

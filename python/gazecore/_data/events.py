@@ -11,9 +11,11 @@ from .. import _core
 from .._base.checks import Columns, Floats, Indices, Labels
 from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
-from .internal import core_view
+from .internal import core_view, positions
 from .recording import Recording
 from .signal import velocity
+
+NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
 
 
 def event_table(
@@ -24,43 +26,46 @@ def event_table(
     grid: bool = False,
     confidence: NDArray[np.float32] | None = None,
 ) -> pl.DataFrame:
-    def codes(*wanted: str) -> list[int]:
-        return [code for code, name in enumerate(names) if name in wanted]
-
-    axes = axes_of(gaze)
-    # Raw gaze has nothing in degrees, and so gets the same columns with nothing in them.
-    x, y = axes["deg"] = axes.get("deg") or (np.full(len(gaze), np.nan),) * 2
-    events = _core.Events(core_view(gaze, x, y), labels)
+    axes, is_raw = axes_of(gaze), gaze.unit == "raw"
+    events = _core.Events(core_view(gaze, *positions(gaze)), labels)
     runs = events.columns()
     start, stop = runs["start"], runs["stop"]
-    motion = events.motion(codes("saccade", "pso"))
+    # A class of a model's own is measured as a fixation is.
+    meanings = [NAMES.index(name if name in NAMES else "fixation") for name in names]
+    motion = events.measures(meanings, not is_raw)
+    has_path = motion["stop"] > motion["first"]
+    # What a tracker reports under the lid is no position.
+    is_seen = np.array([name not in ("lost", "blink") for name in names])[runs["label"]]
 
     measures: dict[str, Floats] = {}
+    if is_raw:  # it has nothing in degrees, and so gets the same columns with nothing in them
+        axes["deg"] = np.full(len(gaze), np.nan), np.full(len(gaze), np.nan)
     for unit in sorted(axes, key=lambda unit: unit != "deg"):
         x, y = axes[unit]
-        measures[f"x_{unit}"], measures[f"y_{unit}"] = _core.centroids(
-            core_view(gaze, x, y), start, stop
-        )
-        for end, index in (("start", motion["first"]), ("end", stop - 1)):
-            measures[f"{end}_x_{unit}"], measures[f"{end}_y_{unit}"] = x[index], y[index]
-    measures["amplitude_deg"] = motion["amplitude"]
-    measures["direction_deg"] = motion["direction"]
-    measures["peak_velocity_deg_s"] = motion["peak_speed"]
-    unseen = np.flatnonzero(np.array([name in ("lost", "blink") for name in names])[runs["label"]])
-    for values in measures.values():
-        values[unseen] = np.nan  # what a tracker reports under the lid is no position
+        means = _core.centroids(core_view(gaze, x, y), start, stop)
+        measures[f"x_{unit}"], measures[f"y_{unit}"] = np.where(is_seen, means, np.nan)
+        for end, index in (("start", motion["first"]), ("end", motion["stop"] - 1)):
+            for axis, values in (("x", x), ("y", y)):
+                at = values.take(index, mode="clip")
+                measures[f"{end}_{axis}_{unit}"] = np.where(has_path, at, np.nan)
+    scale = np.nan if is_raw else 1.0
+    measures["amplitude_deg"] = motion["amplitude"] * scale
+    measures["direction_deg"] = motion["direction"] * scale
+    measures["peak_velocity_deg_s"] = motion["peak_speed"] * scale
 
     measures["confidence"] = np.full(len(start), np.nan)
     if confidence is not None and len(start):
         measures["confidence"] = np.add.reduceat(confidence, start) / (stop - start)
 
-    saccade = [*codes("saccade"), -1][0] if gaze.unit != "raw" else -1
+    saccade = names.index("saccade") if "saccade" in names and not is_raw else -1
     return table(
         {
             "label": codes_to_names(runs["label"], names),
             **span_columns(gaze, runs["block"], start, stop, runs["onset_s"], runs["offset_s"]),
             **measures,
             **fit_columns(events.fit(saccade, grid), runs["label"].astype(int) == saccade),
+            "lost_fraction": motion["lost_fraction"],
+            "saccade_in_loss": motion["saccade_in_loss"],
         }
     )
 

@@ -85,7 +85,7 @@ def resample(
 def fill_gaps(gaze: Recording, max_s: float) -> Recording:
     """The recording with each run of loss up to `max_s` bridged by a straight line.
 
-    A single lost sample ends a fixation, so use this on trackers that flicker.
+    `detect` bridges short loss by itself. Use this where the filled samples themselves are wanted.
 
     >>> fill_gaps(Recording([0, 0.01, 0.02], [0, None, 2], [0, None, 0]), 0.05).x
     array([0., 1., 2.])

@@ -36,6 +36,9 @@ def detect(
     "wavelet3d". `options` replace their settings, which are in degrees and seconds; the result's
     `settings` lists them all.
 
+    With every method, loss of up to `bridge_s` (0.075) or a brief spike does not end an event, and
+    a longer loss across which gaze moved far is a saccade. `bridge_s=0` turns all three off.
+
     >>> gaze = Recording([0, 0.02, 0.04, 0.06], [0, 0, 5, 5], [0, 0, 0, 0])
     >>> found = detect(gaze, "ivt", threshold_deg_s=50)
     >>> [found.names[code] for code in found.labels]
@@ -53,8 +56,15 @@ def detect(
             "the same units as the training data, give unit='raw' (--unit raw)"
         )
     view = core_view(gaze, *((gaze.x, gaze.y) if is_raw else gaze.degrees()))
+    if ferns and ferns.online:
+        settings["bridge_s"] = 0.0  # bridging looks ahead
+    lid = gaze.channels.get("openness", gaze.pupil)
     codes, confidence = _core.detect(
-        view, [*DEFAULTS].index(method), settings, core_model(ferns) if ferns else None
+        view,
+        [*DEFAULTS].index(method),
+        settings,
+        core_model(ferns) if ferns else None,
+        None if lid is None else _core.column(lid, "openness"),
     )
     used = {"method": method, **settings} | ({"model": model} if model else {})
     return detected(gaze, codes, label_names(ferns), used, confidence)

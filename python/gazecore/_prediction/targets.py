@@ -40,7 +40,7 @@ class Saccades:
 
 def saccades_of(gaze: Recording, within: Box | None = None) -> Saccades:
     """The hysteresis detector's saccades between two fixations, both `within` these degrees."""
-    found, t, (x, y) = detect(gaze, "hysteresis"), gaze.t, gaze.degrees()
+    found, t, (x, y) = detect(gaze, "hysteresis", bridge_s=0), gaze.t, gaze.degrees()
     steps = np.diff((found.labels == found.names.index("saccade")).astype(int), prepend=0, append=0)
     start, stop = np.flatnonzero(steps > 0) - 1, np.flatnonzero(steps < 0)
     inner = np.searchsorted(block_edges(gaze), start, "right") == np.searchsorted(

@@ -138,6 +138,7 @@ def _geometry(analysis: Analysis) -> str:
 def _detection(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> Iterator[str]:
     options = analysis.found.settings
     method, pursuit = options.pop("method"), options.pop("pursuit", True)
+    bridge_s = options.pop("bridge_s", 0)
     if method == "ferns":
         model, digest = options.get("model"), settings["model"]["sha256"][:12]
         yield f"Samples were labelled by random ferns (after {cite('Fuhl et al., 2018')}), with"
@@ -161,6 +162,11 @@ def _detection(analysis: Analysis, settings: Mapping[str, Any], cite: Cite) -> I
                 f"Loss of {least} to {most} ms was taken for a blink, together with adjoining "
                 f"disturbances within {margin} ms."
             )
+    if bridge_s:
+        yield (
+            f"Loss of up to {bridge_s * 1e3:.4g} ms was bridged by a straight line for detection, "
+            "and did not end an event."
+        )
     if not pursuit:
         yield "Smooth pursuit was not told apart from fixation."
 

@@ -48,6 +48,8 @@ def named_colours(analysis: Analysis) -> dict[int, Content]:
 def event_table(analysis: Analysis) -> Markup:
     names = ("start", "duration_s", "amplitude_deg", "peak_velocity_deg_s")
     start, duration, amplitude, peak = (analysis.events[name].to_numpy() for name in names)
+    # Of blinks and losses, only the few that hide a saccade have an amplitude.
+    amplitude = np.where(analysis.events["label"].is_in(["lost", "blink"]), np.nan, amplitude)
     codes, rows = analysis.found.labels[start], []
     for code, name in named_colours(analysis).items():
         chosen = codes == code

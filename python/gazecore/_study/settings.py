@@ -81,7 +81,7 @@ class Job(Schema):
 
     screen: Screen | None = setting(None, Kind(_screen))
     read: Settings = setting({}, Kind(_reading))  # the other arguments of `read`
-    fill_gaps_s: float = setting(0.0, NOT_NEGATIVE, "Bridge loss up to this long.")
+    fill_gaps_s: float = setting(0.0, NOT_NEGATIVE, "Fill in loss up to this long.")
     detect: Settings = setting({}, Kind(_detector))  # the method and all its settings
     model: Model | Path | None = setting(None, _FILE, "A trained model.")
     grid: bool = setting(False, FLAG, "Fit from Metodiev's grid.")

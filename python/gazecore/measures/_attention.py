@@ -57,6 +57,7 @@ def attention_regions(
             window_s=_WINDOW_S,
             min_saccade_s=0,
             min_fixation_s=0,
+            bridge_s=0,
         )
     elif threshold_deg_s is not None:
         raise GazecoreError("threshold_deg_s is for a Recording; a Detection has its own fixations")

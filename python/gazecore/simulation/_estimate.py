@@ -35,7 +35,9 @@ def estimate(gaze: Recording) -> Settings:
         raise GazecoreError(
             f"the recording has {seconds:.2g} s of gaze; an estimate needs {_MIN_SECONDS:g} s"
         )
-    found = detect(gaze)
+    found = detect(
+        gaze, bridge_s=0
+    )  # the simulator makes its loss and its spikes apart from events
     events = {name: found.events.filter(label=name) for name in found.names}
     count = {name: table.height for name, table in events.items()}
     slow_s = max(sum(float(events[n]["duration_s"].sum()) for n in ("fixation", "pursuit")), 1.0)

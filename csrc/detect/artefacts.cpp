@@ -1,0 +1,138 @@
+#include "detect/artefacts.hpp"
+
+#include <algorithm>
+
+#include "detect/stretches.hpp"
+
+namespace gazecore {
+namespace {
+
+// A spike lasts up to this and two samples, and ends within this share of its height from where it
+// began. A lower one may be a microsaccade with its overshoot.
+constexpr double kSpikeSeconds = 0.02, kSpikeReturn = 0.3, kMinSpikeDegrees = 0.5;
+// A saccade strays from its straight line by less than this share of its length. The lid drags
+// gaze much further.
+constexpr double kMaxCurvature = 0.3;
+// The main sequence of durations, after Carpenter.
+constexpr double kSaccadeSeconds = 0.021, kSaccadeSecondsPerDegree = 0.0022;
+constexpr double kMaxUnseenSaccadeSeconds = 0.5;
+constexpr double kMinJaggedDegrees = 2, kMaxJaggedSeconds = 0.2;
+// The lid disturbs gaze for this long on either side of hiding the pupil, or this share of it.
+constexpr double kLidSeconds = 0.15, kPupilDip = 0.3;
+
+// The greatest distance of a tracked sample from the segment that joins `from` and `to`.
+double farthest(const Gaze& gaze, Span span, Vec2d from, Vec2d to) {
+  const Vec2d line = to - from;
+  const double squared_length = std::max(line.squared_length(), 1e-12);
+  double most = 0;
+  for (Index i = span.start; i < span.stop; ++i) {
+    if (!is_tracked(gaze, i)) continue;
+    const Vec2d p = position(gaze, i) - from;
+    const double along = std::clamp(p.dot(line) / squared_length, 0.0, 1.0);
+    most = std::max(most, (p - line * along).squared_length());
+  }
+  return std::sqrt(most);
+}
+
+bool is_straight(const Gaze& gaze, Span path) {
+  const Vec2d from = position(gaze, path.start), to = position(gaze, path.stop - 1);
+  return farthest(gaze, path, from, to) < kMaxCurvature * (to - from).length();
+}
+
+// Whether a path with loss in it can be one saccade: it is straight, and what was seen of it lasts
+// no longer than a whole saccade of its size.
+bool fits_one_saccade(const Gaze& gaze, Span path) {
+  const double seen_s =
+      static_cast<double>(path.size() - 2 - count_lost(gaze, path)) * gaze.period_s;
+  return seen_s <= kSaccadeSeconds + kSaccadeSecondsPerDegree * displacement(gaze, path) +
+                       gaze.period_s &&
+         is_straight(gaze, path);
+}
+
+// The first to the last sample in which the lid shows; empty if those last under min_s together.
+Span under_the_lid(const Gaze& gaze, const double* pupil, Span span, double min_s) {
+  const double open = pupil == nullptr ? kNaN : std::fmin(pupil[span.start], pupil[span.stop - 1]);
+  Span lid;
+  double seconds = 0;
+  for (Index i = span.start; i < span.stop; ++i) {
+    if (is_tracked(gaze, i) && !(open > 0 && pupil[i] < (1 - kPupilDip) * open)) continue;
+    lid = {lid.size() > 0 ? lid.start : i, i + 1};
+    seconds += gaze.period_s;
+  }
+  return seconds >= min_s - kTimeSlack ? lid : Span{};
+}
+
+}  // namespace
+
+void Labelling::relabel(Span span, std::uint8_t label) const {
+  for (Index i = span.start; i < span.stop; ++i) {
+    if (confidence != nullptr && labels[i] != label) confidence[i] = 1 - confidence[i];
+    labels[i] = label;
+  }
+}
+
+void require_lid(const Gaze& gaze, const double* pupil, double min_s, Labelling labelling) {
+  for (const Event& event : find_events(gaze, labelling.labels)) {
+    if (event.label != kBlink) continue;
+    const Span block = gaze.block(event.block), blink = event.span;
+    const Span path{std::max(blink.start - 1, block.start), std::min(blink.stop + 1, block.stop)};
+    const Span lid = under_the_lid(gaze, pupil, path, min_s);
+    if (lid.size() == 0) {
+      const bool is_saccade = event.offset_s - event.onset_s <= kMaxJaggedSeconds &&
+                              displacement(gaze, path) >= kMinJaggedDegrees &&
+                              is_straight(gaze, path);
+      labelling.relabel(blink, is_saccade ? kSaccade : kNoise);
+      continue;
+    }
+    Span kept = blink;
+    while (gaze.t[kept.start] < gaze.t[lid.start] - kLidSeconds && kept.size() > 1) ++kept.start;
+    while (gaze.t[kept.stop - 1] > gaze.t[lid.stop - 1] + kLidSeconds && kept.size() > 1)
+      --kept.stop;
+    labelling.relabel({blink.start, kept.start}, kNoise);
+    labelling.relabel({kept.stop, blink.stop}, kNoise);
+  }
+}
+
+void mark_brief_blinks(const Gaze& gaze, double min_s, Labelling labelling) {
+  const auto is_moving = [](std::uint8_t l) { return l == kSaccade || l == kPso; };
+  for_each_stretch(gaze, find_events(gaze, labelling.labels), is_moving, [&](const Stretch& s) {
+    const Index lost = count_lost(gaze, s.span());
+    if (lost == 0 || static_cast<double>(lost) * gaze.period_s < min_s - kTimeSlack) return;
+    const Event& last = s.after[-1];  // an oscillation is no part of the saccade's course
+    const bool oscillates = last.label == kPso && count_lost(gaze, last.span) == 0;
+    const Span path{s.path.start, oscillates ? last.span.start + 1 : s.path.stop};
+    if (!fits_one_saccade(gaze, path)) labelling.relabel(s.span(), kBlink);
+  });
+}
+
+void mend_interruptions(const Gaze& gaze, Labelling labelling) {
+  std::vector<Event> events = find_events(gaze, labelling.labels);
+  for (Event& event : events) {
+    const bool needs_gaze = !is_unseen(event.label) && event.label != kSaccade;
+    if (needs_gaze && !is_tracked(gaze, event.span.start) &&
+        count_lost(gaze, event.span) == event.span.size())
+      labelling.relabel(event.span, event.label = kLost);
+  }
+  const auto is_fast = [](std::uint8_t l) { return l == kSaccade || l == kPso || l == kNoise; };
+  for_each_stretch(gaze, events, is_fast, [&](const Stretch& s) {
+    const std::uint8_t label = s.before->label;
+    if (label != s.after->label || (label != kFixation && label != kPursuit)) return;
+    // A detector may have marked only the way out, so the way back is looked for a little further.
+    const double latest_s = s.before->offset_s + kSpikeSeconds + 2 * gaze.period_s + kTimeSlack;
+    const Vec2d from = position(gaze, s.path.start);
+    for (Span path = s.path; path.stop <= s.after->span.stop && gaze.t[path.stop - 1] <= latest_s;
+         ++path.stop) {
+      if (!is_tracked(gaze, path.stop - 1)) continue;
+      const double height = farthest(gaze, path, from, from);
+      if (height >= kMinSpikeDegrees && displacement(gaze, path) < kSpikeReturn * height)
+        return labelling.relabel(s.span(), label);
+    }
+  });
+  for_each_stretch(gaze, events, is_unseen, [&](const Stretch& s) {
+    if (s.duration_s() <= kMaxUnseenSaccadeSeconds && hides_saccade(gaze, s) &&
+        fits_one_saccade(gaze, s.path))
+      labelling.relabel(s.span(), kSaccade);
+  });
+}
+
+}  // namespace gazecore
