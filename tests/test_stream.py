@@ -82,14 +82,18 @@ def test_events_are_those_of_the_event_table(method, delay_s):
     gaze = gz.Recording(gaze.t + 7 * (gaze.t > 5), gaze.x, gaze.y)
     stream = gz.Stream(250, method=method, delay_s=delay_s)
     labels, events = settled(stream, gaze.t, gaze.x, gaze.y)
-    codes = np.array([stream.names.index(label) for label in labels], np.uint8)
-    table = gz.Detection(gaze, codes).events
+    whole = np.repeat([e.label for e in events], [e.stop - e.start for e in events])
+    assert np.mean(whole == labels) > 0.97
+    table = gz.Detection(gaze, whole).events
+    # A stream does not look for a saccade within a blink.
+    hidden = table["saccade_in_loss"].to_numpy()
     assert [e.label for e in events] == table["label"].to_list()
     for name in [*asdict(events[0]), "duration_s"][1:]:
-        assert_allclose([getattr(e, name) for e in events], table[name].to_numpy(), 1e-6, 1e-9)
+        values = np.array([getattr(e, name) for e in events])
+        assert_allclose(values[~hidden], table[name].to_numpy()[~hidden], 1e-6, 1e-9)
 
 
-def test_an_event_comes_with_the_first_label_after_it():
+def test_an_event_comes_soon_after_its_end():
     t, x, y, _ = scanpath(250)
     stream = gz.Stream(250, delay_s=0.012)
     steps = [stream.push(*sample) for sample in zip(t, x, y, strict=True)]
@@ -97,7 +101,7 @@ def test_an_event_comes_with_the_first_label_after_it():
     assert_array_equal([step.label_t for step in steps], np.r_[[np.nan] * 3, t[:-3]])
     ended = [(k, step.event.stop) for k, step in enumerate(steps) if step.event]
     assert len(ended) >= 16
-    assert all(k == stop + 3 for k, stop in ended)
+    assert all(0 <= k - 3 - stop <= 0.1 * 250 for k, stop in ended)
     assert_array_equal(stream.flush().label_t, t[-3:])
     assert (len(stream.flush()), stream.flush().events) == (0, [])
 
@@ -280,3 +284,30 @@ def test_a_stored_models_review_labels_as_it_did():
     out, expected = stream.process(gaze.t, *gaze.degrees()), np.load(folder / "online.npz")
     assert_array_equal(out.labels, expected["delayed"])
     assert np.nanmax(np.abs(out.confidence * 255 - expected["delayed_confidence"])) < 1
+
+
+@pytest.mark.parametrize("method", ["ferns", "hysteresis"])
+def test_events_are_whole_across_dropouts_and_spikes(method):
+    t = np.arange(900) / 300
+    x, y = np.random.default_rng(0).normal(0, 0.02, (2, len(t)))
+    x += 12 / (1 + np.exp(np.clip((2 - t) / 0.006, -50, 50)))
+    x[150] += 2
+    x[300:315] = x[599:602] = np.nan
+    labels, events = settled(gz.Stream(300, method=method), t, x, y)
+    assert len(set(labels[:550])) > 1
+    assert [e.label for e in events if e.label != "pso"] == ["fixation", "saccade", "fixation"]
+    assert events[1].amplitude_deg == pytest.approx(12, rel=0.15)  # a live onset is late
+
+
+@pytest.mark.parametrize("rate", [30, 250, 1000])
+def test_events_tile_and_none_is_late_on_the_worst_data(rate):
+    random = np.random.default_rng(rate)
+    gaze, _ = gz.simulate(20, rate, seed=2)
+    x = gaze.x + random.normal(0, 0.3, len(gaze)) * (gaze.t % 4 < 2)
+    x[(random.random(len(x)) < 0.3) & (gaze.t % 6 < 3)] = np.nan
+    stream = gz.Stream(rate)
+    steps = [(t, stream.push(t, *at).event) for t, *at in zip(gaze.t, x, gaze.y, strict=True)]
+    assert max(t - event.offset_s for t, event in steps if event) <= 0.26 + 3 / rate
+    events = [event for _, event in steps if event] + stream.flush().events
+    assert_array_equal([e.start for e in events], [0, *(e.stop for e in events[:-1])])
+    assert events[-1].stop == len(x)

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "base/checks.hpp"
+#include "detect/artefact_limits.hpp"
 #include "detect/artefacts.hpp"
 #include "detect/bridge.hpp"
 #include "gazecore/api.hpp"
@@ -15,7 +16,6 @@ namespace {
   Setting { #name, &Config::name, value, Setting::kind }
 
 constexpr Setting kFindPursuit{"pursuit", nullptr, 1, Setting::kFlag};
-constexpr double kMinBlinkSeconds = 0.03;
 constexpr Setting kBridge = SETTING(bridge_s, kBridgeSeconds, kNotNegative);
 
 // A detector that finds only saccades also takes the settings of mark_blinks.

@@ -134,7 +134,7 @@ class HeldStream {
       const gazecore_step step = live.flush();
       out.add(step, live.event());
     }
-    if (live.flush().has_event != 0) out.add(*live.event());
+    while (live.flush().has_event != 0) out.add(*live.event());
     return out.to_python();
   }
 

@@ -2,19 +2,15 @@
 
 #include <algorithm>
 
+#include "detect/artefact_limits.hpp"
 #include "detect/stretches.hpp"
 
 namespace gazecore {
 namespace {
 
-// A spike lasts up to this and two samples, and ends within this share of its height from where it
-// began. A lower one may be a microsaccade with its overshoot.
-constexpr double kSpikeSeconds = 0.02, kSpikeReturn = 0.3, kMinSpikeDegrees = 0.5;
 // A saccade strays from its straight line by less than this share of its length. The lid drags
 // gaze much further.
 constexpr double kMaxCurvature = 0.3;
-// The main sequence of durations, after Carpenter.
-constexpr double kSaccadeSeconds = 0.021, kSaccadeSecondsPerDegree = 0.0022;
 constexpr double kMaxUnseenSaccadeSeconds = 0.5;
 constexpr double kMinJaggedDegrees = 2, kMaxJaggedSeconds = 0.2;
 // The lid disturbs gaze for this long on either side of hiding the pupil, or this share of it.
@@ -44,8 +40,7 @@ bool is_straight(const Gaze& gaze, Span path) {
 bool fits_one_saccade(const Gaze& gaze, Span path) {
   const double seen_s =
       static_cast<double>(path.size() - 2 - count_lost(gaze, path)) * gaze.period_s;
-  return seen_s <= kSaccadeSeconds + kSaccadeSecondsPerDegree * displacement(gaze, path) +
-                       gaze.period_s &&
+  return seen_s <= saccade_seconds(displacement(gaze, path)) + gaze.period_s &&
          is_straight(gaze, path);
 }
 

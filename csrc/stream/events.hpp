@@ -1,8 +1,13 @@
-// From labelled samples, one at a time, to events.
+// From labelled samples, one at a time, to whole events.
+//
+// A live label cannot be taken back, so noise and dropouts leave brief runs of wrong ones. The runs
+// wait here until it is clear which of them are events. docs/streaming.md gives the rules in words.
 #pragma once
 
+#include <array>
+
 #include "gazecore/gazecore.h"
-#include "gazecore/types.hpp"
+#include "gazecore/vec2.hpp"
 
 namespace gazecore::stream {
 
@@ -15,24 +20,63 @@ struct Labelled {
   bool begins_block = false;
 };
 
+// Consecutive samples under one label.
+struct Run {
+  std::int64_t block = 0, start = 0, stop = 0, tracked = 0;
+  double onset_s = 0, offset_s = 0;
+  Vec2d sum;                                      // of the tracked positions
+  Vec2d before = kNoPosition;                     // where a saccade would start from
+  Vec2d first = kNoPosition, last = kNoPosition;  // tracked
+  float arrival_speed = 0, peak_speed = 0;        // of the first sample, and of the others
+  std::uint8_t label = kLost;
+  bool ends_lost = false;
+
+  std::int64_t size() const { return stop - start; }
+  void append(const Run& next);
+};
+
 class Events {
  public:
   Events() = default;
-  explicit Events(double period_s) : period_s_(period_s) {}
+  // Positions times `scale` are degrees.
+  Events(double period_s, double scale) : period_s_(period_s), scale_(scale) {}
 
-  // Both return whether an event has ended.
+  // Each gives out at most one event, and returns whether it did. Call end_block until it does not.
   bool add(const Labelled& sample);
-  bool end_block() { return close(latest_s_ + period_s_); }
+  bool end_block();
 
   const gazecore_event& ended() const { return ended_; }
 
  private:
-  bool close(double offset_s);
+  // The runs that are neither fixation nor pursuit, from some run on.
+  struct Interruption {
+    double lost_s = 0, seen_s = 0;
+  };
 
-  double period_s_ = 0, latest_s_ = 0;
-  gazecore_event open_{0, kLost, -1, 0, 0, 0, 0, 0, 0, kNaN, kNaN, kNaN, kNaN, 0, 0, 0, 0},
-      ended_{};
-  std::int64_t tracked_ = 0;
+  void decide();
+  void decide_within_slow_phase();
+  bool is_spurious(int first) const;
+  void settle(int stop);
+  void join(int first, int stop);
+  Interruption interruption(int first) const;
+  double degrees(Vec2d a, Vec2d b) const { return (a - b).length() * scale_; }
+  Run& run(int k) { return runs_[static_cast<std::size_t>(k)]; }
+  const Run& run(int k) const { return runs_[static_cast<std::size_t>(k)]; }
+  bool give_out();
+
+  static constexpr int kMaxRuns = 12;
+
+  double period_s_ = 0, scale_ = 1, latest_s_ = 0;
+  std::int64_t samples_ = 0, block_ = -1;
+  Vec2d previous_ = kNoPosition, last_tracked_ = kNoPosition;
+  double height_deg_ = 0;  // the furthest that gaze has been from the latest slow run's end
+  double lost_s_ = 0;      // since the latest slow event, in runs that are settled
+
+  // The oldest `settled_` are events, which wait for their turn to be given out.
+  std::array<Run, kMaxRuns> runs_{};
+  int count_ = 0, settled_ = 0;
+  bool in_slow_phase_ = false;  // the first run that is not settled is sure to be an event
+  gazecore_event ended_{};
 };
 
 }  // namespace gazecore::stream

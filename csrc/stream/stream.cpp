@@ -54,13 +54,13 @@ Stream::Stream(const gazecore_stream_config& config, const ferns::ModelView* mod
       clock_(period_s_),
       hysteresis_(period_s_, config.high_deg_s, config.low_deg_s),
       forecaster_(config, scale_),
-      events_(period_s_) {
+      events_(period_s_, scale_) {
   if (ferns_) model_ = *model;
 }
 
 void Stream::reset() {
   clock_ = Clock(period_s_);
-  events_ = Events(period_s_);
+  events_ = Events(period_s_, scale_);
   forecaster_.reset();
   samples_ = held_count_ = pending_ = 0;
   x_ = y_ = kNaN;

@@ -232,7 +232,7 @@ TEST(a_later_headers_structs_work) {
                                 &steps[0].known, events.data(), &count) == GAZECORE_OK);
   for (Index i = 0; i < 600; ++i) {
     CHECK(steps[i].known.label_t == s.t[i] && steps[i].added == 0);
-    if (steps[i].known.has_event != 0) CHECK(events[flagged++].stop == i);
+    if (steps[i].known.has_event != 0) CHECK(events[flagged++].stop <= i);
   }
   CHECK(count == flagged && count > 3);
 }
