@@ -20,6 +20,9 @@ MIN_CONVERGED = 0.7
 MIN_SACCADES = 5  # for a share of them to mean anything
 SACCADE_FREE_S = 10.0
 MAX_REPAIRED = 0.01
+MIN_FIXATION_S = 0.05
+MAX_BLINK_OVER_LOSS = 4.0
+LARGE_SACCADE_DEG, MAX_OVER_MAIN_SEQUENCE = 5.0, 1.25
 
 _FAULTS = {
     "backward_stamps": "had a time stamp that stepped back, and were sorted",
@@ -39,9 +42,12 @@ def warnings_of(analysis: Analysis) -> list[str]:
     return [
         *_loss(analysis),
         *_geometry(gaze),
+        *_extent(analysis),
         *_sampling(analysis),
         *_noise(analysis),
+        *_implausible_events(analysis),
         *_saccades(analysis),
+        *_main_sequence(analysis),
         *_faults(gaze),
     ]
 
@@ -54,7 +60,7 @@ def precision_deg(analysis: Analysis) -> float:
 def _loss(analysis: Analysis) -> Iterator[str]:
     if (lost := analysis.lost_fraction) > WARNING_SHARE:
         yield (
-            f"Gaze was lost in {lost:.0%} of the samples. Loss cuts fixations short and hides "
+            f"Gaze was lost in {lost:.0%} of the samples. Longer losses end fixations and hide "
             "saccades, so counts and durations may be off."
         )
     blocks = analysis.quality
@@ -79,6 +85,19 @@ def _geometry(gaze: Recording) -> Iterator[str]:
             f"{share:.0%} of the tracked gaze lies off the screen. Check the calibration, the "
             "screen's size and where its origin is."
         )
+
+
+def _extent(analysis: Analysis) -> Iterator[str]:
+    gaze = analysis.found.gaze
+    if gaze.unit == "raw" or float(analysis.quality["duration_s"].sum()) < MIN_DURATION_S:
+        return
+    if all(0 < np.nanmax(values) - np.nanmin(values) <= 1 for values in gaze.degrees()):
+        remedy = (
+            "x and y are probably fractions of the screen: give --unit norm and the screen's size"
+            if gaze.unit == "deg"
+            else f"x and y are probably not in {gaze.unit}: give the right --unit"
+        )
+        yield f"All gaze lies within 1°. Unless the task was to fixate one point, {remedy}."
 
 
 def _sampling(analysis: Analysis) -> Iterator[str]:
@@ -112,6 +131,48 @@ def _noise(analysis: Analysis) -> Iterator[str]:
     noisy_s = float(events["duration_s"].filter(events["label"] == "noise").sum())
     if noisy_s > WARNING_SHARE * (total_s := float(events["duration_s"].sum())):
         yield f"{noisy_s / total_s:.0%} of the time is labelled as noise, not as an eye movement."
+
+
+def _implausible_events(analysis: Analysis) -> Iterator[str]:
+    events, found = analysis.events, analysis.found
+    labels, duration_s = events["label"], events["duration_s"]
+    is_ferns = found.settings.get("method") == "ferns"
+    fixations = duration_s.filter(labels == "fixation")
+    brief = int((fixations < MIN_FIXATION_S).sum())
+    if len(fixations) >= MIN_SACCADES and brief > len(fixations) / 2:
+        remedy = (
+            "Check --time-unit; if it is right, average the noise away with resample(gaze, 60, "
+            'method="mean")'
+            if is_ferns
+            else "The default method, ferns, bears far more noise"
+        )
+        yield (
+            f"{brief:,} of {len(fixations):,} fixations last under {lasting(MIN_FIXATION_S)}, so "
+            f"noise or loss has probably split them. {remedy}."
+        )
+    blinking = float(duration_s.filter(labels == "blink").sum()) / (float(duration_s.sum()) or 1)
+    if blinking > max(WARNING_SHARE, MAX_BLINK_OVER_LOSS * analysis.lost_fraction):
+        remedy = (
+            f"Count only the loss itself with {'--method ivt ' * is_ferns}--set blink_margin_s=0"
+        )
+        yield (
+            f"Blinks take {blinking:.0%} of the time, but only {analysis.lost_fraction:.1%} of the "
+            f"samples are lost, so noise is probably taken for the lid. {remedy}."
+        )
+
+
+def _main_sequence(analysis: Analysis) -> Iterator[str]:
+    large = analysis.events.filter(analysis.events["fit_amplitude_deg"] >= LARGE_SACCADE_DEG)
+    if large.height < MIN_SACCADES or np.isnan(analysis.main_sequence.exponent):
+        return
+    expected = analysis.main_sequence.peak_velocity(large["fit_amplitude_deg"].to_numpy())
+    peaks = large["fit_peak_velocity_deg_s"].to_numpy()
+    if (above := np.count_nonzero(peaks > MAX_OVER_MAIN_SEQUENCE * expected)) > large.height / 2:
+        yield (
+            f"{above:,} of {large.height:,} large saccades are far faster than the fitted main "
+            "sequence, which small ones, probably noise, have pulled down. Give main_sequence only "
+            "the rows of the event table whose amplitude is over 2°."
+        )
 
 
 def _saccades(analysis: Analysis) -> Iterator[str]:
