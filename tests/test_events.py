@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gazecore as gz
-from samples import LUND, METHODS, named, peak_velocity, scanpath, wander
+from samples import METHODS, named, peak_velocity, scanpath, wander
 
 N = np.nan
 AWKWARD = {
@@ -75,7 +75,8 @@ def test_events_tile_every_block(method, size, seed, block_size):
 
 def test_measures_equal_numpy(target):
     t, x, y = wander(3000, seed=6)
-    gaze = gz.Recording(t, x * 30 + 500, y * 30 + 400, unit="px", screen=LUND)
+    screen = gz.Screen(px=(1024, 768), px_per_deg=31)
+    gaze = gz.Recording(t, x * 30 + 500, y * 30 + 400, unit="px", screen=screen)
     dx, dy = gaze.degrees()
     for row in (
         gz.detect(gaze, "ivt", bridge_s=0).events.filter(saccade_in_loss=False).rows(named=True)

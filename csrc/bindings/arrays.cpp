@@ -76,7 +76,7 @@ std::vector<Span> to_spans(const Indices& start, const Indices& stop, Index size
 }
 
 HeldGaze::HeldGaze(py::handle times, py::handle xs, py::handle ys, const Indices& block_edges,
-                   double period)
+                   double period, std::uint8_t projection_code)
     : t_(column(times, "t")),
       x_(column(xs, "x")),
       y_(column(ys, "y")),
@@ -88,14 +88,15 @@ HeldGaze::HeldGaze(py::handle times, py::handle xs, py::handle ys, const Indices
     throw Error("block edges must rise from 0 to the number of samples");
   }
   const auto blocks = static_cast<Index>(edges_.size()) - 1;
-  Gaze::operator=({t_.data(), x_.data(), y_.data(), t_.size(), edges_.data(), blocks, period});
+  Gaze::operator=({t_.data(), x_.data(), y_.data(), t_.size(), edges_.data(), blocks, period,
+                   static_cast<Projection>(projection_code)});
 }
 
 void register_arrays(py::module_& m) {
   m.def("column", &column, "values"_a, "name"_a);
   py::class_<HeldGaze>(m, "Gaze").def(
-      py::init<py::handle, py::handle, py::handle, const Indices&, double>(), "t"_a, "x"_a, "y"_a,
-      "edges"_a, "period_s"_a);
+      py::init<py::handle, py::handle, py::handle, const Indices&, double, std::uint8_t>(), "t"_a,
+      "x"_a, "y"_a, "edges"_a, "period_s"_a, "projection"_a);
 }
 
 }  // namespace gazecore::bindings

@@ -36,7 +36,7 @@ std::vector<Span> to_spans(const Indices& start, const Indices& stop, Index size
 // A Gaze that keeps its arrays alive.
 struct HeldGaze : Gaze {
   HeldGaze(py::handle times, py::handle xs, py::handle ys, const Indices& block_edges,
-           double period);
+           double period, std::uint8_t projection_code);
   HeldGaze(const HeldGaze&) = delete;
   HeldGaze& operator=(const HeldGaze&) = delete;
 

@@ -81,6 +81,28 @@ py::dict precision(const HeldGaze& gaze, const Indices& start, const Indices& st
                   "bcea"_a = gather(blocks, [&](auto& s) { return s.bcea(probability); }));
 }
 
+Doubles angles(const HeldGaze& gaze, const Doubles& x0, const Doubles& y0, const Doubles& x1,
+               const Doubles& y1) {
+  for (const Doubles* other : {&y0, &x1, &y1})
+    require_length("x0", x0.size(), "the others", other->size());
+  Doubles out(x0.size());
+  for (Index i = 0; i < x0.size(); ++i) {
+    out.mutable_data()[i] =
+        angle_between(gaze.projection, {x0.data()[i], y0.data()[i]}, {x1.data()[i], y1.data()[i]});
+  }
+  return out;
+}
+
+Doubles speed(const HeldGaze& gaze) {
+  Doubles vx(gaze.size), vy(gaze.size);
+  double *x = vx.mutable_data(), *y = vy.mutable_data();
+  without_gil([&] {
+    velocity_five_point(gaze, x, y);
+    angular_speed(gaze, x, y, x);
+  });
+  return vx;
+}
+
 using InPlace = py::array_t<double, py::array::c_style>;
 
 Index combine(const Doubles& t, const Indices& starts, InPlace& left_x, InPlace& right_x,
@@ -103,6 +125,8 @@ void register_signal(py::module_& m) {
   m.def("timing", &timing, "t"_a, "starts"_a, "max_gap_s"_a);
   m.def("degrees", &degrees, "values"_a, "center"_a, "cm_per_unit"_a, "distance_cm"_a);
   m.def("resample", &resampled, "gaze"_a, "rate_hz"_a, "mean"_a);
+  m.def("angles", &angles, "gaze"_a, "x0"_a, "y0"_a, "x1"_a, "y1"_a);
+  m.def("speed", &speed, "gaze"_a);
   m.def("centroids", &centroids, "gaze"_a, "start"_a, "stop"_a);
   m.def("precision", &precision, "gaze"_a, "start"_a, "stop"_a, "probability"_a);
   m.def(

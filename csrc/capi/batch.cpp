@@ -52,6 +52,8 @@ Recording::Recording(const gazecore_gaze* given) {
       throw Error("time must be finite, but t[" + std::to_string(i) + "] is " +
                   to_text(fields.t[i]));
   }
+  if (fields.projection < GAZECORE_FLAT || fields.projection > GAZECORE_SPHERICAL)
+    throw Error("there is no projection " + std::to_string(fields.projection));
   pupil_ = fields.pupil;
   timing_ = repair_timing(fields.t, size, {}, fields.max_gap_s);
   for (std::size_t i = 0; i < timing_.order.size(); ++i) {
@@ -64,7 +66,8 @@ Recording::Recording(const gazecore_gaze* given) {
            size,
            timing_.edges.data(),
            static_cast<Index>(timing_.edges.size()) - 1,
-           timing_.period_s};
+           timing_.period_s,
+           static_cast<Projection>(fields.projection)};
 }
 
 }  // namespace gazecore::capi

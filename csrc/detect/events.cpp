@@ -8,6 +8,7 @@
 #include "detect/speed_window.hpp"
 #include "detect/stretches.hpp"
 #include "gazecore/detect.hpp"
+#include "signal/sphere.hpp"
 
 namespace gazecore {
 namespace {
@@ -29,14 +30,14 @@ Motion measure_path(const Gaze& gaze, Span path, double window_s) {
   if (path.size() == 0) return motion;
   const double dx = gaze.x[path.stop - 1] - gaze.x[path.start];
   const double dy = gaze.y[path.stop - 1] - gaze.y[path.start];
-  motion.amplitude = std::sqrt(dx * dx + dy * dy);
+  motion.amplitude = displacement(gaze, path);
   // Adding zero turns -0 into 0, so that leftwards is 180 and never -180.
   if (motion.amplitude > 0) motion.direction_deg = std::atan2(dy + 0.0, dx) * kDegreesPerRadian;
   if (path.size() > 1) {
     const simd::SpeedWindow window = centred_window(gaze, window_s, path.size() - 1);
-    const double squared =
-        simd::kernels().peak_squared_speed(samples_at(gaze, path.start + window.before),
-                                           path.size() - window.before - window.after, window);
+    const FlatPart part(gaze, path);
+    const double squared = simd::kernels().peak_squared_speed(
+        samples_at(part, window.before), path.size() - window.before - window.after, window);
     if (squared >= 0) motion.peak_speed = std::sqrt(squared);
   }
   return motion;

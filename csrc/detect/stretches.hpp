@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gazecore/events.hpp"
-#include "gazecore/vec2.hpp"
+#include "gazecore/signal.hpp"
 #include "signal/tracked.hpp"
 
 namespace gazecore {
@@ -11,12 +11,13 @@ inline Vec2d position(const Gaze& gaze, Index i) { return {gaze.x[i], gaze.y[i]}
 
 // From a path's first sample to its last.
 inline double displacement(const Gaze& gaze, Span path) {
-  return (position(gaze, path.stop - 1) - position(gaze, path.start)).length();
+  return angle_between(gaze.projection, position(gaze, path.start), position(gaze, path.stop - 1));
 }
 
 inline Index count_lost(const Gaze& gaze, Span span) {
   Index count = 0;
-  for (Index i = span.start; i < span.stop; ++i) count += is_tracked(gaze, i) ? 0 : 1;
+  for (Index i = span.start; i < span.stop; ++i)
+    count += std::isnan(0 * gaze.x[i] + 0 * gaze.y[i]) ? 1 : 0;  // as is_tracked, with no branch
   return count;
 }
 

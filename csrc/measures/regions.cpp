@@ -6,6 +6,7 @@
 #include "gazecore/attention.hpp"
 #include "measures/densest.hpp"
 #include "measures/segments.hpp"
+#include "signal/sphere.hpp"
 
 namespace gazecore {
 namespace {
@@ -43,7 +44,7 @@ std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels,
     });
     center = {center.x / static_cast<double>(tracked), center.y / static_cast<double>(tracked)};
     if (regions.empty() || regions.back().block != cluster.block ||
-        !(squared_distance(center, anchor) < merge_deg * merge_deg)) {
+        !(angle_between(gaze.projection, center, anchor) < merge_deg)) {
       regions.push_back({cluster, cluster.block, gaze.t[cluster.start]});
       anchor = center;
     }
@@ -63,11 +64,14 @@ Index densest_sample(const Gaze& gaze, const std::uint8_t* labels, const Region&
                      double radius_deg) {
   std::vector<WeightedPoint> points;
   points.reserve(static_cast<std::size_t>(region.samples));
+  const TangentPlane plane(gaze.projection, {gaze.x[region.span.start], gaze.y[region.span.start]});
   for_each_member(gaze, labels, region.span, [&](Index i) {
+    Vec2d at{gaze.x[i], gaze.y[i]};
+    if (gaze.projection != Projection::kFlat) at = plane(at);
     // In whole microseconds, lest the rounding of even stamps decide between equals.
     const double microseconds = duration_of(gaze, {{i, i + 1}, region.block}) / kTimeSlack;
     const double weight = std::fmin(std::fmax(std::rint(microseconds), 1), 1e18);
-    points.push_back({gaze.x[i], gaze.y[i], weight, i});
+    points.push_back({at.x, at.y, weight, i});
   });
   const std::vector<WeightedPoint> equals = densest_points(std::move(points), radius_deg);
   Vec2d mean{0, 0};
@@ -84,18 +88,21 @@ Index densest_sample(const Gaze& gaze, const std::uint8_t* labels, const Region&
 
 // A place stays where its first region is, so that no chain of visits can carry it off.
 void number_places(const Gaze& gaze, double revisit_deg, std::vector<Region>& regions) {
+  // Within 70° of straight ahead, x and y differ by at most three times the true angle.
+  const double cell_deg = revisit_deg * (gaze.projection == Projection::kFlat ? 1 : 3);
   std::vector<Vec2d> places;
   std::map<std::pair<double, double>, std::vector<std::size_t>> grid;
   for (Region& region : regions) {
     const Vec2d at{gaze.x[region.densest], gaze.y[region.densest]};
-    const double row = std::floor(at.y / revisit_deg), column = std::floor(at.x / revisit_deg);
+    const double row = std::floor(at.y / cell_deg), column = std::floor(at.x / cell_deg);
     std::size_t nearest = places.size();
-    double least = revisit_deg * revisit_deg;
+    double least = revisit_deg;
     for (const double r : {row - 1, row, row + 1}) {
       const auto end = grid.upper_bound({r, column + 1});
       for (auto cell = grid.lower_bound({r, column - 1}); cell != end; ++cell) {
         for (const std::size_t place : cell->second) {
-          if (const double distance = squared_distance(at, places[place]); distance < least) {
+          if (const double distance = angle_between(gaze.projection, at, places[place]);
+              distance < least) {
             least = distance;
             nearest = place;
           }
@@ -139,8 +146,9 @@ Spread fixation_spread(const Gaze& gaze, const std::uint8_t* labels, Span span) 
   });
   if (count == 0) return {};
   const Vec2d mean{x / count, y / count};
+  const TangentPlane plane(gaze.projection, mean);
   for_each_member(gaze, labels, span,
-                  [&](Index i) { squares += squared_distance({gaze.x[i], gaze.y[i]}, mean); });
+                  [&](Index i) { squares += plane({gaze.x[i], gaze.y[i]}).squared_length(); });
   return {mean, std::sqrt(squares / count)};
 }
 

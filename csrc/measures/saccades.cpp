@@ -4,6 +4,7 @@
 #include "gazecore/kinematics.hpp"
 #include "gazecore/signal.hpp"
 #include "measures/sigmoid.hpp"
+#include "signal/sphere.hpp"
 #include "signal/tracked.hpp"
 
 namespace gazecore {
@@ -36,10 +37,13 @@ std::vector<SigmoidFit> fit_saccades(const Gaze& gaze, const std::vector<Event>&
       return;
     }
     const auto [span, origin, displacement] = fit_window(gaze, saccades, k);
-    const double length = displacement.length(), scale = length > 0 ? 1 / length : 0;
+    const TangentPlane plane(gaze.projection, origin);
+    const Vec2d line =
+        gaze.projection == Projection::kFlat ? displacement : plane.project(origin + displacement);
+    const double length = line.length(), scale = length > 0 ? 1 / length : 0;
     Scratch angle(span.size());
     for (Index i = span.start; i < span.stop; ++i)
-      angle[i - span.start] = (Vec2d{gaze.x[i], gaze.y[i]} - origin).dot(displacement) * scale;
+      angle[i - span.start] = plane.project({gaze.x[i], gaze.y[i]}).dot(line) * scale;
     fits[k] = fit_sigmoid(gaze.t + span.start, angle.data(), span.size(), start);
   });
   return fits;

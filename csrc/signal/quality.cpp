@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "gazecore/signal.hpp"
+#include "signal/sphere.hpp"
 #include "signal/tracked.hpp"
 
 namespace gazecore {
@@ -27,7 +28,7 @@ Vec2d centroid(const Gaze& gaze, Span span) {
 
 Scatter scatter(const Gaze& gaze, Span span) {
   Vec2d origin;
-  const simd::Moments m = moments(gaze, span, origin);
+  const simd::Moments m = moments(FlatPart(gaze, span), {0, span.size()}, origin);
   if (m.count == 0) return {};
   const auto count = static_cast<Index>(m.count);
   return {count,

@@ -143,12 +143,17 @@ cdef extern from "gazecore/gazecore.h" nogil:
             size)
     const char* gazecore_last_error()
     gazecore_status gazecore_set_threads(int32_t count)
+    enum:
+        GAZECORE_FLAT
+        GAZECORE_TANGENT
+        GAZECORE_SPHERICAL
     ctypedef struct gazecore_gaze:
         uint32_t size
         const double *t, *x, *y
         size_t count
         double max_gap_s
         const double* pupil
+        int64_t projection
     gazecore_status gazecore_to_degrees(const double* v, size_t count, double center, double
             cm_per_unit, double distance_cm, double* degrees)
     enum:

@@ -126,7 +126,7 @@ typedef struct gazecore_event {
   double start_x, start_y, end_x, end_y;
   double amplitude_deg, peak_velocity_deg_s;
   double lost_fraction;    /* of its samples */
-  int64_t saccade_in_loss; /* 1 or 0, as in docs/events.md; always 0 from a stream */
+  int64_t saccade_in_loss; /* 1 or 0, as in docs/events.md */
 } gazecore_event;
 
 /* ---- Streams ---- */
@@ -159,7 +159,7 @@ typedef struct gazecore_stream_config {
 typedef struct gazecore_step {
   uint32_t size;
   uint8_t label;     /* of the sample that was pushed gazecore_stream_delay() samples ago */
-  uint8_t has_event; /* 1 if an event has just ended: see gazecore_stream_event */
+  uint8_t has_event; /* 1 if an event is ready: see gazecore_stream_event */
   double confidence; /* the label's probability; NaN with the hysteresis detector */
   double label_t;    /* that sample's time; NaN if there is no such sample yet */
   double x, y;       /* gaze at t + horizon_s; NaN if the sample is lost */
@@ -211,7 +211,8 @@ GAZECORE_API gazecore_status gazecore_stream_add_candidates(gazecore_stream* str
                                                             const gazecore_candidate* candidates,
                                                             size_t count);
 
-/* The event that the last push or flush ended. */
+/* The event that the last push or flush gave. Events come in order, once they are known to be
+ * whole. */
 GAZECORE_API gazecore_status gazecore_stream_event(const gazecore_stream* stream,
                                                    gazecore_event* event);
 
@@ -219,8 +220,8 @@ GAZECORE_API gazecore_status gazecore_stream_event(const gazecore_stream* stream
 GAZECORE_API gazecore_status gazecore_stream_predict(const gazecore_stream* stream,
                                                      double horizon_s, double* x, double* y);
 
-/* Ends the block. Each call gives one of the labels that the delay held back, and then one gives
- * the last event. Call until a step has neither a label_t nor an event. */
+/* Ends the block. Each call gives one of the labels that the delay held back, and then each gives
+ * one of the last events. Call until a step has neither a label_t nor an event. */
 GAZECORE_API gazecore_status gazecore_stream_flush(gazecore_stream* stream, gazecore_step* step);
 
 /* Starts afresh, but for what was learned about the observer. */
@@ -261,6 +262,10 @@ GAZECORE_API const char* gazecore_last_error(void);
 /* The most threads that one call uses. No result depends on it. */
 GAZECORE_API gazecore_status gazecore_set_threads(int32_t count);
 
+/* How x and y name a line of sight: as coordinates in a plane; as the angles of
+ * gazecore_to_degrees, each axis of a screen by itself; or as azimuth and elevation. */
+enum { GAZECORE_FLAT = 0, GAZECORE_TANGENT = 1, GAZECORE_SPHERICAL = 2 };
+
 /* A gap, or a restart of the clock, begins a block; no velocity or event spans two. Repeated stamps
  * are spread out, and samples that are out of order are refused. */
 typedef struct gazecore_gaze {
@@ -270,6 +275,7 @@ typedef struct gazecore_gaze {
   double max_gap_s; /* 0 for the longer of 0.1 s and five usual steps */
   /* Null, or the pupil's size or the eye's openness at each sample, as evidence of blinks. */
   const double* pupil;
+  int64_t projection; /* one of the three above, by which angles are measured */
 } gazecore_gaze;
 
 /* Visual angle from the middle of a flat screen, which a coordinate v lies

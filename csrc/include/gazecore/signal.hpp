@@ -18,6 +18,13 @@ struct ScreenAxis {
 void to_degrees(const double* v, Index size, ScreenAxis axis, const double* distance_cm,
                 bool per_sample, double* out);
 
+// The angle between two lines of sight, in degrees.
+double angle_between(Projection projection, Vec2d a, Vec2d b);
+
+// How fast the line of sight turns at each sample, given the velocities of its x and y. `speed` may
+// be vx.
+void angular_speed(const Gaze& gaze, const double* vx, const double* vy, double* speed);
+
 // The velocity functions write gaze.size values to vx and to vy. They use the real stamps, never
 // reach across loss or a block's edge, and give NaN where there is no estimate.
 

@@ -32,6 +32,13 @@ struct Span {
   Index size() const { return stop - start; }
 };
 
+// How a pair of angles names a line of sight. The codes are those of gazecore.h.
+enum class Projection : std::uint8_t {
+  kFlat,       // it is not known, so x and y are taken as coordinates in a plane
+  kTangent,    // each axis of a screen by itself: the line passes through (tan x, tan y, 1)
+  kSpherical,  // azimuth and elevation
+};
+
 // A view of a recording; it owns nothing. A sample is lost unless both x and y are finite.
 struct Gaze {
   const double* t = nullptr;  // seconds, rising strictly within each block
@@ -40,7 +47,8 @@ struct Gaze {
   Index size = 0;
   const Index* edges = nullptr;  // block_count + 1 rising indices, from 0 to size
   Index block_count = 0;
-  double period_s = 0;  // the usual step of t; 0 if unknown
+  double period_s = 0;                        // the usual step of t; 0 if unknown
+  Projection projection = Projection::kFlat;  // for measures; detectors take x and y as they are
 
   Span block(Index b) const { return {edges[b], edges[b + 1]}; }
 

@@ -11,9 +11,8 @@ from .. import _core
 from .._base.checks import Columns, Floats, Indices, Labels
 from .._base.lazy import pl
 from .._base.tables import codes_to_names, table
-from .internal import core_view, positions
+from .internal import angular_view, core_view
 from .recording import Recording
-from .signal import velocity
 
 NAMES = ("lost", "fixation", "saccade", "pso", "pursuit", "blink", "noise")
 
@@ -27,7 +26,7 @@ def event_table(
     confidence: NDArray[np.float32] | None = None,
 ) -> pl.DataFrame:
     axes, is_raw = axes_of(gaze), gaze.unit == "raw"
-    events = _core.Events(core_view(gaze, *positions(gaze)), labels)
+    events = _core.Events(angular_view(gaze), labels)
     runs = events.columns()
     start, stop = runs["start"], runs["stop"]
     # A class of a model's own is measured as a fixation is.
@@ -115,8 +114,7 @@ def sample_table(gaze: Recording, labels: Labels, names: tuple[str, ...]) -> pl.
     for unit, (x, y) in axes_of(gaze).items():
         columns |= {f"x_{unit}": x, f"y_{unit}": y}
     if gaze.unit != "raw":
-        vx, vy = velocity(gaze)
-        columns["speed_deg_s"] = np.hypot(vx, vy, out=vx)
+        columns["speed_deg_s"] = _core.speed(angular_view(gaze))
     if gaze.pupil is not None:
         columns["pupil"] = gaze.pupil
     return table(columns | {"label": codes_to_names(labels, names)})

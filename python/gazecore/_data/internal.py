@@ -6,14 +6,14 @@ Only this folder touches a recording's private fields.
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from .. import _core
 from .._base.checks import Columns, Floats, Indices
 from .recording import Recording
-from .screen import Frame, GazeUnit
+from .screen import Frame, GazeUnit, Projection
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,13 @@ def positions(gaze: Recording) -> tuple[Floats, Floats]:
 
 def core_view(gaze: Recording, x: Floats, y: Floats) -> _core.Gaze:
     """Two values per sample on the recording's clock, as the core takes them."""
-    return _core.Gaze(gaze.t, x, y, gaze._edges, gaze.period_s)
+    return _core.Gaze(gaze.t, x, y, gaze._edges, gaze.period_s, 0)
+
+
+def angular_view(gaze: Recording) -> _core.Gaze:
+    """The `positions`, which the core measures by the angles between their lines of sight."""
+    projection = get_args(Projection).index(gaze._frame.projection)
+    return _core.Gaze(gaze.t, *positions(gaze), gaze._edges, gaze.period_s, projection)
 
 
 def block_edges(gaze: Recording) -> Indices:

@@ -13,6 +13,8 @@ from .._base.schema import POSITIVE, Kind, Schema, setting
 from .._core import GazecoreError
 
 GazeUnit: TypeAlias = Unit | Literal["href"]
+# How a pair of degrees names a line of sight, in the order of the core's codes.
+Projection: TypeAlias = Literal["flat", "tangent", "spherical"]
 
 GAZE_UNITS: tuple[GazeUnit, ...] = (*UNITS, "href")
 HREF_DISTANCE = 15_000.0  # from the eye to EyeLink's head-referenced plane, in the plane's units
@@ -98,6 +100,14 @@ class Frame:
     y_up: bool
     centered: bool
     corner: tuple[float, float] = (0.0, 0.0)  # the coordinates of the screen's first pixel
+    stated_projection: Projection = "flat"  # of gaze that is given in degrees
+
+    @property
+    def projection(self) -> Projection:
+        """That of `degrees`. A linear scale says nothing of the geometry, and so is flat."""
+        if self.unit in ("deg", "raw"):
+            return self.stated_projection if self.unit == "deg" else "flat"
+        return "tangent" if self.unit == "href" or (self.screen and self.screen.cm) else "flat"
 
     def degrees(self, x: Floats, y: Floats, distance_cm: Floats | None) -> tuple[Floats, Floats]:
         if self.unit == "raw":

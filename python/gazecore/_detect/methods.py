@@ -7,7 +7,7 @@ from .. import _core
 from .._base.checks import flag, instance, one_of, positive
 from .._core import GazecoreError
 from .._data.detection import Detection, detected
-from .._data.internal import core_view
+from .._data.internal import angular_view
 from .._data.recording import Recording
 from .model import Model, core_model, label_names
 
@@ -55,12 +55,13 @@ def detect(
             f"the model was trained on 'raw' gaze, and this is in {gaze.unit!r}; if it is in "
             "the same units as the training data, give unit='raw' (--unit raw)"
         )
-    view = core_view(gaze, *((gaze.x, gaze.y) if is_raw else gaze.degrees()))
+    if not is_raw:
+        gaze.degrees()  # raises for raw gaze
     if ferns and ferns.online:
         settings["bridge_s"] = 0.0  # bridging looks ahead
     lid = gaze.channels.get("openness", gaze.pupil)
     codes, confidence = _core.detect(
-        view,
+        angular_view(gaze),
         [*DEFAULTS].index(method),
         settings,
         core_model(ferns) if ferns else None,

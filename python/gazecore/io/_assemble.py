@@ -13,7 +13,7 @@ from .._base.checks import Columns, Floats
 from .._core import GazecoreError
 from .._data.internal import Trials, annotated, from_file
 from .._data.recording import Recording
-from .._data.screen import Frame, GazeUnit, Screen, merged
+from .._data.screen import Frame, GazeUnit, Projection, Screen, merged
 from ._options import SIDES, Eye, Options, mark_numbers_as_lost
 
 SINGLE = "single"  # in place of an eye, for a signal that the file assigns to neither
@@ -40,6 +40,7 @@ class Facts:
     y_up: bool = False
     centered: bool = False
     corner: tuple[float, float] = (0.0, 0.0)
+    projection: Projection = "flat"  # of gaze in degrees
     stated_rate_hz: float | None = None
     messages: Columns = field(default_factory=dict)
     events: Columns = field(default_factory=dict)
@@ -109,6 +110,7 @@ def assemble(
         facts.y_up if options.y_up is None else options.y_up,
         options.centered or facts.centered,
         facts.corner if unit == "px" else (0.0, 0.0),
+        facts.projection,
     )
     stated_hz = facts.stated_rate_hz if options.rate_hz is None else None
     if stated_hz := stated_hz if stated_hz and stated_hz > 0 else None:

@@ -39,7 +39,7 @@ def frame_regions(
     """
     t, x, y = _core.column(t, "t"), _core.column(x, "x"), _core.column(y, "y")
     return _core.wavelet.frame_regions(
-        _core.Gaze(t, x, y, np.array([0, len(t)] if len(t) else [0]), 0),
+        _core.Gaze(t, x, y, np.array([0, len(t)] if len(t) else [0]), 0, 0),
         positive("frame_rate_hz", frame_rate_hz),
         positive("pixel_deg", pixel_deg),
         positive("cell_deg", cell_deg),

@@ -12,7 +12,7 @@ from .._base.tables import table
 from .._core import GazecoreError
 from .._data.detection import Detection, as_fixation
 from .._data.events import axes_of, span_columns
-from .._data.internal import block_edges, core_view
+from .._data.internal import angular_view, block_edges, core_view
 from .._data.recording import Recording
 from .._detect.methods import detect
 
@@ -62,12 +62,14 @@ def attention_regions(
     elif threshold_deg_s is not None:
         raise GazecoreError("threshold_deg_s is for a Recording; a Detection has its own fixations")
     gaze, labels = source.gaze, as_fixation(source, "fixation")
-    regions = _core.attention.regions(core_view(gaze, *gaze.degrees()), labels, *settings)
+    gaze.degrees()  # raises for raw gaze
+    regions = _core.attention.regions(angular_view(gaze), labels, *settings)
 
     measures: dict[str, Floats] = {}
     for unit, (x, y) in sorted(axes_of(gaze).items(), key=lambda item: item[0] != "deg"):
+        view = angular_view(gaze) if unit == "deg" else core_view(gaze, x, y)
         mean_x, mean_y, spread = _core.attention.spreads(
-            core_view(gaze, x, y), labels, regions["start"], regions["stop"]
+            view, labels, regions["start"], regions["stop"]
         )
         measures |= {f"x_{unit}": x[regions["densest"]], f"y_{unit}": y[regions["densest"]]}
         measures |= {f"mean_x_{unit}": mean_x, f"mean_y_{unit}": mean_y, f"spread_{unit}": spread}

@@ -10,7 +10,7 @@ from .._base.lazy import pl
 from .._base.tables import table
 from .._data.detection import Detection
 from .._data.events import block_columns
-from .._data.internal import block_edges, core_view, positions
+from .._data.internal import angular_view, block_edges
 from .._data.recording import Recording
 
 BCEA_PROBABILITY = 0.68
@@ -28,16 +28,15 @@ def quality(source: Recording | Detection) -> pl.DataFrame:
     """
     gaze = source.gaze if isinstance(source, Detection) else instance("source", source, Recording)
     start, stop = block_edges(gaze)[:-1], block_edges(gaze)[1:]
-    view = core_view(gaze, *positions(gaze))
-    precision = whole_blocks = _core.precision(view, start, stop, BCEA_PROBABILITY)
+    view, spans = angular_view(gaze), (start, stop)
     if isinstance(source, Detection):
         runs = _core.Events(view, source.labels).columns()
         still = (np.array(source.names) == "fixation")[runs["label"]]
-        precision = _core.precision(
-            view, runs["start"][still], runs["stop"][still], BCEA_PROBABILITY
-        )
+        spans = runs["start"][still], runs["stop"][still]
+    precision = _core.precision(view, *spans, BCEA_PROBABILITY)
 
-    tracked = whole_blocks["tracked"]
+    lost = np.diff(np.searchsorted(np.flatnonzero(np.isnan(gaze.x)), block_edges(gaze)))
+    tracked = stop - start - lost
     duration = gaze.t[stop - 1] - gaze.t[start] + gaze.period_s
     scale = np.nan if gaze.unit == "raw" else 1.0
     return table(
@@ -46,7 +45,7 @@ def quality(source: Recording | Detection) -> pl.DataFrame:
             "onset_s": gaze.t[start],
             "duration_s": duration,
             "samples": stop - start,
-            "lost_samples": stop - start - tracked,
+            "lost_samples": lost,
             "loss_fraction": 1 - tracked / (stop - start),
             "effective_rate_hz": tracked / np.where(duration > 0, duration, np.nan),
             "rms_s2s_deg": precision["rms_s2s"] * scale,

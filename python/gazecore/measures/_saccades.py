@@ -12,7 +12,7 @@ from .._base.tables import table
 from .._core import GazecoreError
 from .._data.detection import Detection, events_of
 from .._data.events import fit_columns, span_columns
-from .._data.internal import block_edges, core_view, frame_of
+from .._data.internal import angular_view, block_edges, core_view, frame_of
 from .._data.recording import Recording
 
 
@@ -53,9 +53,10 @@ def saccades_between(
     gap = np.repeat(np.arange(len(sizes)), sizes)
     sample = np.minimum((start - limits + sizes)[gap] + np.arange(len(gap)), len(gaze) - 1)
     gx, gy = gaze.degrees()
-    t, angle = gaze.t[sample], np.hypot(gx[sample] - cx[gap], gy[sample] - cy[gap])
+    view = angular_view(gaze)
+    t, angle = gaze.t[sample], _core.angles(view, cx[gap], cy[gap], gx[sample], gy[sample])
     dx, dy = np.diff(cx), np.diff(cy)
-    amplitude = np.hypot(dx, dy)
+    amplitude = _core.angles(view, cx[:-1], cy[:-1], cx[1:], cy[1:])
     t[limits - 1], angle[limits - 1] = onset[1:], amplitude
 
     fits = _core.fit_sigmoids(t, angle, limits - sizes, limits, loose_flag("grid", grid))

@@ -11,7 +11,7 @@ from .. import _core
 from .._base.checks import Columns, Floats
 from .._base.lazy import pl
 from .._data.detection import Detection
-from .._data.internal import core_view, positions
+from .._data.internal import angular_view
 from .._data.recording import Recording
 from ..measures._main_sequence import MainSequence
 
@@ -70,9 +70,12 @@ def saccade_lines(found: Detection) -> Columns:
     """The samples that each saccade's fit saw, and the line along which it measured them.
 
     The angle of samples `first` to `last` (half-open) is (x - `x`) * `dx` + (y - `y`) * `dy`.
+    That is exact at both ends of the saccade, and linear between them.
     """
-    events = _core.Events(core_view(found.gaze, *positions(found.gaze)), found.labels)
+    view = angular_view(found.gaze)
+    events = _core.Events(view, found.labels)
     lines = events.fit_windows(found.names.index("saccade") if "saccade" in found.names else -1)
-    length = np.hypot(lines["dx"], lines["dy"])
-    length[length == 0] = np.inf
-    return lines | {"dx": lines["dx"] / length, "dy": lines["dy"] / length}
+    x, y, dx, dy = (lines[name] for name in ("x", "y", "dx", "dy"))
+    squared = dx * dx + dy * dy
+    scale = _core.angles(view, x, y, x + dx, y + dy) / np.where(squared == 0, np.inf, squared)
+    return lines | {"dx": dx * scale, "dy": dy * scale}

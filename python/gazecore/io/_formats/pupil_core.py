@@ -54,6 +54,7 @@ def plan(table: Table, options: Options) -> Plan:
     angles = _angles(header.each(*(f"gazepoint3d{axis}" for axis in "xyz")))
     if angles is not None and options.unit == "deg":
         track.x, track.y, facts.unit, facts.y_up = angles.x, angles.y, "deg", False
+        facts.projection = "tangent"
     elif angles is not None:
         inside = track.x.is_between(0, 1) & track.y.is_between(0, 1)
         plan.extra_queries.append(
@@ -84,6 +85,7 @@ def _take_one_eye(table: Table, plan: Plan, eye: str, has: dict[str, pl.Expr], b
             "has the eyes combined, and no 3D directions to tell them apart; leave out eye= (--eye)"
         )
     track.x, track.y, facts.unit, facts.y_up = normal.x, normal.y, "deg", False
+    facts.projection = "tangent"
     # One frame of an eye's camera is paired with several of the other's.
     frame = text(base).str.extract(rf"(\S+)-{_EYE_IDS[eye]}(\s|$)")
     plan.keep = has[eye] & frame.ne_missing(frame.forward_fill().shift())
