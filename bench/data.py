@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import gazecore as gz
+from gazecore._data.screen import GazeUnit
 
 Floats = NDArray[np.float64]
 
@@ -48,7 +49,8 @@ def trials(corpus: str, split: str) -> list[Trial]:
     found = []
     for path in sorted((folder(corpus) / split).glob("*.csv.gz")):
         screen = SCREENS.get(corpus)
-        gaze = gz.read(path, x=1, y=2, screen=screen, unit="px" if screen else "raw")
+        unit: GazeUnit = "px" if screen else "raw" if corpus == "hmr" else "deg"
+        gaze = gz.read(path, x=1, y=2, screen=screen, unit=unit)
         labels = pl.read_csv(path, infer_schema=False).select("^label.*$")
         coders = [np.array(c.to_list())[gaze.source_index] for c in labels]
         found.append(Trial(gaze, coders, path.name))

@@ -42,3 +42,18 @@ def remodnav(gaze: gz.Recording) -> NDArray[np.str_]:
         start, stop = (round(event[key] * rate) for key in ("start_time", "end_time"))
         labels[start:stop] = _REMODNAV_NAMES.get(event["label"], "pso")
     return labels
+
+
+def i2mc(gaze: gz.Recording) -> NDArray[np.str_]:
+    """I2MC's fixations, with its defaults. They are in pixels of a Tobii TX300, 43 to a degree."""
+    import I2MC
+
+    np.random.seed(0)  # noqa: NPY002  # its k-means draws from the global generator
+    x, y = (43 * axis for axis in gaze.degrees())
+    data = {"time": gaze.t * 1e3, "average_X": x + 960, "average_Y": y + 540}
+    options = {"xres": 1920, "yres": 1080, "missingx": -1920, "missingy": -1080}
+    fixations = I2MC.I2MC(data, options | {"freq": round(gaze.rate_hz)}, logging=False)[0]
+    labels = np.full(len(gaze), "other", "U8")
+    for start, end in zip(fixations["start"], fixations["end"], strict=True) if fixations else ():
+        labels[int(start) : int(end) + 1] = "fixation"
+    return labels

@@ -127,7 +127,7 @@ def test_bids_annex_links(tmp_path):
 
 
 def test_events_are_written_for_bids(tmp_path):
-    found = gz.detect(gz.read(bids_files(tmp_path)))
+    found = gz.detect(gz.read(bids_files(tmp_path)), bridge_s=0)
     gz.io.write_bids_events(found, tmp_path / "task-a_events.tsv")
     events = pl.read_csv(tmp_path / "task-a_events.tsv", separator="\t", null_values="n/a")
     assert events.columns[:3] == ["onset", "duration", "trial_type"]

@@ -80,7 +80,7 @@ def test_own_names_and_raw_units(lesson, exam):
     model = gz.train(*own(*lesson))
     assert model.classes == ("Folge", "Ruhe", "Sprung →")
     assert min(f1 for name, f1 in measure(model, *own(*exam)).items() if name != "lost") > 0.85
-    found = gz.detect(own(*exam)[0], model=model)
+    found = gz.detect(own(*exam)[0], model=model, bridge_s=0)
     assert set(named(found)[np.isnan(exam[0].x)]) == {"lost"}
     assert found.events["amplitude_deg"].is_null().all()
     with pytest.raises(gz.GazecoreError, match="trained on 'raw' gaze"):

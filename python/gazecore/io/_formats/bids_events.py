@@ -18,6 +18,8 @@ _MEASURES = {
     "amplitude_deg": ("Distance from the first position to the last", "deg"),
     "direction_deg": ("Direction of the movement: 0 is right, 90 is down", "deg"),
     "peak_velocity_deg_s": ("Highest speed", "deg/s"),
+    "lost_fraction": ("Share of the samples in which gaze was lost", None),
+    "saccade_in_loss": ("Whether gaze made a saccade here whose course was not seen", None),
 }
 
 
@@ -52,7 +54,9 @@ def bids_writers(
     described["block"] = {"Description": "Index of the trial, or of the run between two pauses"}
     if "block_name" in table.columns:
         described["block_name"] = {"Description": "Name of the trial"}
-    described |= {n: {"Description": d, "Units": u} for n, (d, u) in _MEASURES.items()}
+    described |= {
+        n: {"Description": d} | ({"Units": u} if u else {}) for n, (d, u) in _MEASURES.items()
+    }
     return {
         sidecar.name: as_json(described),
         path.name: lambda file: table.write_csv(
