@@ -138,3 +138,9 @@ def test_an_event_that_begins_or_ends_in_loss_has_the_nearest_positions():
     events = gz.Detection(gz.Recording(np.arange(8) / 100, x, np.zeros(8)), labels).events
     assert events.select("start_x_deg", "end_x_deg").rows()[1:] == [(1, 1), (1, 5), (5, 5)]
     assert events["lost_fraction"].to_list() == pytest.approx([0, 1 / 3, 1, 0.5])
+
+
+def test_a_small_saccade_in_noise_is_no_spike():
+    x = np.where(T >= 1, 1.0, 0)
+    x[499:504] = 0.7, 2.2, 2.2, 0.8, 0.8  # the samples on its two sides happen to lie close
+    assert "saccade" in named(gz.detect(recording(x, 0 * x), "ivt", min_saccade_s=0))

@@ -11,6 +11,7 @@ namespace {
 // A saccade strays from its straight line by less than this share of its length. The lid drags
 // gaze much further.
 constexpr double kMaxCurvature = 0.3;
+constexpr double kLevelSeconds = 0.04;  // over which gaze is averaged on either side of a spike
 constexpr double kMaxUnseenSaccadeSeconds = 0.5;
 constexpr double kMinJaggedDegrees = 2, kMaxJaggedSeconds = 0.2;
 // The lid disturbs gaze for this long on either side of hiding the pupil, or this share of it.
@@ -28,6 +29,15 @@ double farthest(const Gaze& gaze, Span span, Vec2d from, Vec2d to) {
     most = std::max(most, (p - line * along).squared_length());
   }
   return std::sqrt(most);
+}
+
+// Of the tracked samples. It is summed in order, so that labels are the same on every target.
+Vec2d mean_of(const Gaze& gaze, Span span) {
+  Vec2d sum;
+  for (Index i = span.start; i < span.stop; ++i) {
+    if (is_tracked(gaze, i)) sum = sum + position(gaze, i);
+  }
+  return sum * (1 / static_cast<double>(span.size() - count_lost(gaze, span)));
 }
 
 bool is_straight(const Gaze& gaze, Span path) {
@@ -119,8 +129,14 @@ void mend_interruptions(const Gaze& gaze, Labelling labelling) {
          ++path.stop) {
       if (!is_tracked(gaze, path.stop - 1)) continue;
       const double height = farthest(gaze, path, from, from);
-      if (height >= kMinSpikeDegrees && displacement(gaze, path) < kSpikeReturn * height)
-        return labelling.relabel(s.span(), label);
+      if (height < kMinSpikeDegrees || displacement(gaze, path) >= kSpikeReturn * height) continue;
+      // In noise, two single samples may be near each other though a small saccade lies between.
+      const Index count = std::max<Index>(steps_in(gaze, kLevelSeconds), 1);
+      const Span before{std::max(path.start + 1 - count, s.before->span.start), path.start + 1};
+      const Span after{path.stop - 1, std::min(path.stop - 1 + count, s.after->span.stop)};
+      if ((mean_of(gaze, after) - mean_of(gaze, before)).length() < kSpikeReturn * height)
+        labelling.relabel(s.span(), label);
+      return;
     }
   });
   for_each_stretch(gaze, events, is_unseen, [&](const Stretch& s) {

@@ -3,11 +3,13 @@
 #include <algorithm>
 
 #include "base/parallel.hpp"
+#include "detect/artefact_limits.hpp"
 
 namespace gazecore {
 namespace {
 
 // Both edges of the gap lie this far above or below where gaze is that long before and after it.
+// If the gap is long enough for a blink, one edge will do: a slow tracker may miss the other.
 constexpr double kLidDegrees = 2, kLidSeconds = 0.06;
 
 bool is_lid_artefact(const Gaze& gaze, Span gap, Span block, double scale) {
@@ -18,7 +20,10 @@ bool is_lid_artefact(const Gaze& gaze, Span gap, Span block, double scale) {
   while (!is_tracked(gaze, after)) --after;
   const auto [edge_low, edge_high] = std::minmax(gaze.y[gap.start - 1], gaze.y[gap.stop]);
   const auto [rest_low, rest_high] = std::minmax(gaze.y[before], gaze.y[after]);
-  return std::max(edge_low - rest_high, rest_low - edge_high) * scale > kLidDegrees;
+  const bool is_long = gaze.t[gap.stop] - gaze.t[gap.start] >= kMinBlinkSeconds;
+  const double beyond = is_long ? std::max(edge_high - rest_high, rest_low - edge_low)
+                                : std::max(edge_low - rest_high, rest_low - edge_high);
+  return beyond * scale > kLidDegrees;
 }
 
 }  // namespace
