@@ -133,6 +133,18 @@ def test_labels_events_and_fits(c, gaze, method):
     assert_allclose(np.where(fits["converged"], fits["peak_velocity_deg_s"], np.nan), expected)
 
 
+def test_events_are_measured_by_the_stated_projection(c):
+    t, x, y = np.arange(4) / 100, np.array([0, 0, 90, 90.0]), np.full(4, 60.0)
+    labels = np.array([1, 1, 2, 1], np.uint8)
+    for name, expected in (("FLAT", 90), ("SPHERICAL", np.degrees(np.arccos(0.75)))):
+        given = structs("gaze", t=t, x=x, y=y, count=4, projection=CODES[name])
+        events = listed(c, "find_events", "event", given, labels)
+        assert events["amplitude_deg"][1] == pytest.approx(expected)
+    given["projection"] = 3
+    with pytest.raises(Exception, match="no projection 3"):
+        listed(c, "find_events", "event", given, labels)
+
+
 def test_the_other_kernels(c, gaze):
     size = len(gaze)
     a, b, mask = np.empty(size), np.empty(size), np.empty(size, bool)

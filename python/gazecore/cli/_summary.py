@@ -82,7 +82,7 @@ def _event_counts(analysis: Analysis) -> Table:
             pl.len(),
             pl.sum("duration_s").alias("sum"),
             pl.median("duration_s"),
-            pl.col("amplitude_deg").filter(name not in ("lost", "blink")).median(),
+            pl.col("amplitude_deg").filter(~pl.col("label").is_in(["lost", "blink"])).median(),
         ).row(0)
         if count:
             size = "" if amplitude is None else f"{amplitude:.2f} deg"
