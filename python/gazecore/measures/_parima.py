@@ -50,7 +50,8 @@ def parima(
 
     def coefficients(name: str, order: str) -> pl.Series:
         padded = np.pad(fits[name].reshape(count, max_order), ((0, 0), (0, 1)))
-        return pl.Series(padded).cast(pl.List(pl.Float64)).list.head(pl.lit(pl.Series(fits[order])))
+        rows = pl.Series(padded).cast(pl.List(pl.Float64))
+        return rows.list.head(pl.lit(pl.Series(fits[order]))) if count else rows
 
     spans = (fits[name] for name in ("block", "start", "stop", "onset_s", "offset_s"))
     return table(
