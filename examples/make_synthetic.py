@@ -14,7 +14,7 @@ for moment in np.cumsum(random.uniform(0.2, 0.45, 28)):
     degrees += step * (1 + np.tanh((t - moment) * 2 * peak_velocity / abs(step))) / 2
     target += step
 degrees += random.normal(0, 0.01, len(t)) + 1j * random.normal(0, 0.01, len(t))
-degrees[(t > 5.2) & (t < 5.32)] = complex(np.nan, np.nan)  # a blink
+degrees[(t > 5.2) & (t < 5.32)] = complex(np.nan, np.nan)  # a loss that hides a saccade
 
 pl.DataFrame(
     {
