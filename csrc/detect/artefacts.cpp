@@ -125,11 +125,14 @@ void mend_interruptions(const Gaze& gaze, Labelling labelling) {
     // A detector may have marked only the way out, so the way back is looked for a little further.
     const double latest_s = s.before->offset_s + kSpikeSeconds + 2 * gaze.period_s + kTimeSlack;
     const Vec2d from = position(gaze, s.path.start);
+    if (gaze.t[s.path.stop - 1] > latest_s) return;
+    double height = farthest(gaze, s.path, from, from);
     for (Span path = s.path; path.stop <= s.after->span.stop && gaze.t[path.stop - 1] <= latest_s;
          ++path.stop) {
       if (!is_tracked(gaze, path.stop - 1)) continue;
-      const double height = farthest(gaze, path, from, from);
-      if (height < kMinSpikeDegrees || displacement(gaze, path) >= kSpikeReturn * height) continue;
+      const double distance = (position(gaze, path.stop - 1) - from).length();
+      height = std::max(height, distance);
+      if (height < kMinSpikeDegrees || distance >= kSpikeReturn * height) continue;
       // In noise, two single samples may be near each other though a small saccade lies between.
       const Index count = std::max<Index>(steps_in(gaze, kLevelSeconds), 1);
       const Span before{std::max(path.start + 1 - count, s.before->span.start), path.start + 1};
