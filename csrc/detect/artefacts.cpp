@@ -14,8 +14,8 @@ constexpr double kMaxCurvature = 0.3;
 constexpr double kLevelSeconds = 0.04;  // over which gaze is averaged on either side of a spike
 constexpr double kMaxUnseenSaccadeSeconds = 0.5;
 constexpr double kMinJaggedDegrees = 2, kMaxJaggedSeconds = 0.2;
-// The lid disturbs gaze for this long on either side of hiding the pupil, or this share of it.
-constexpr double kLidSeconds = 0.15, kPupilDip = 0.3;
+constexpr double kLidSeconds = 0.15;  // how far a blink reaches beyond the evidence for it
+constexpr double kPupilDip = 0.3;     // the share by which the pupil must shrink to be evidence
 
 // The greatest distance of a tracked sample from the segment that joins `from` and `to`.
 double farthest(const Gaze& gaze, Span span, Vec2d from, Vec2d to) {
@@ -29,15 +29,6 @@ double farthest(const Gaze& gaze, Span span, Vec2d from, Vec2d to) {
     most = std::max(most, (p - line * along).squared_length());
   }
   return std::sqrt(most);
-}
-
-// Of the tracked samples. It is summed in order, so that labels are the same on every target.
-Vec2d mean_of(const Gaze& gaze, Span span) {
-  Vec2d sum;
-  for (Index i = span.start; i < span.stop; ++i) {
-    if (is_tracked(gaze, i)) sum = sum + position(gaze, i);
-  }
-  return sum * (1 / static_cast<double>(span.size() - count_lost(gaze, span)));
 }
 
 bool is_straight(const Gaze& gaze, Span path) {
@@ -65,6 +56,31 @@ Span under_the_lid(const Gaze& gaze, const double* pupil, Span span, double min_
     seconds += gaze.period_s;
   }
   return seconds >= min_s - kTimeSlack ? lid : Span{};
+}
+
+// Whether a stretch within a fixation or a pursuit leaves it only briefly, and comes back.
+bool is_spike(const Gaze& gaze, const Stretch& s) {
+  const std::uint8_t label = s.before->label;
+  if (label != s.after->label || (label != kFixation && label != kPursuit)) return false;
+  // A detector may have marked only the way out, so the way back is looked for a little further.
+  const double latest_s = s.before->offset_s + kSpikeSeconds + 2 * gaze.period_s + kTimeSlack;
+  const Vec2d from = position(gaze, s.path.start);
+  if (gaze.t[s.path.stop - 1] > latest_s) return false;
+  double height = farthest(gaze, s.path, from, from);
+  for (Span path = s.path; path.stop <= s.after->span.stop && gaze.t[path.stop - 1] <= latest_s;
+       ++path.stop) {
+    if (!is_tracked(gaze, path.stop - 1)) continue;
+    const double distance = (position(gaze, path.stop - 1) - from).length();
+    height = std::max(height, distance);
+    if (height < kMinSpikeDegrees || distance >= kSpikeReturn * height) continue;
+    // In noise, two single samples may be near each other though a small saccade lies between.
+    const Index count = std::max<Index>(steps_in(gaze, kLevelSeconds), 1);
+    const Span before{std::max(path.start + 1 - count, s.before->span.start), path.start + 1};
+    const Span after{path.stop - 1, std::min(path.stop - 1 + count, s.after->span.stop)};
+    const Vec2d shift = ordered_centroid(gaze, after) - ordered_centroid(gaze, before);
+    return shift.length() < kSpikeReturn * height;
+  }
+  return false;
 }
 
 }  // namespace
@@ -120,27 +136,7 @@ void mend_interruptions(const Gaze& gaze, Labelling labelling) {
   }
   const auto is_fast = [](std::uint8_t l) { return l == kSaccade || l == kPso || l == kNoise; };
   for_each_stretch(gaze, events, is_fast, [&](const Stretch& s) {
-    const std::uint8_t label = s.before->label;
-    if (label != s.after->label || (label != kFixation && label != kPursuit)) return;
-    // A detector may have marked only the way out, so the way back is looked for a little further.
-    const double latest_s = s.before->offset_s + kSpikeSeconds + 2 * gaze.period_s + kTimeSlack;
-    const Vec2d from = position(gaze, s.path.start);
-    if (gaze.t[s.path.stop - 1] > latest_s) return;
-    double height = farthest(gaze, s.path, from, from);
-    for (Span path = s.path; path.stop <= s.after->span.stop && gaze.t[path.stop - 1] <= latest_s;
-         ++path.stop) {
-      if (!is_tracked(gaze, path.stop - 1)) continue;
-      const double distance = (position(gaze, path.stop - 1) - from).length();
-      height = std::max(height, distance);
-      if (height < kMinSpikeDegrees || distance >= kSpikeReturn * height) continue;
-      // In noise, two single samples may be near each other though a small saccade lies between.
-      const Index count = std::max<Index>(steps_in(gaze, kLevelSeconds), 1);
-      const Span before{std::max(path.start + 1 - count, s.before->span.start), path.start + 1};
-      const Span after{path.stop - 1, std::min(path.stop - 1 + count, s.after->span.stop)};
-      if ((mean_of(gaze, after) - mean_of(gaze, before)).length() < kSpikeReturn * height)
-        labelling.relabel(s.span(), label);
-      return;
-    }
+    if (is_spike(gaze, s)) labelling.relabel(s.span(), s.before->label);
   });
   for_each_stretch(gaze, events, is_unseen, [&](const Stretch& s) {
     if (s.duration_s() <= kMaxUnseenSaccadeSeconds && hides_saccade(gaze, s) &&

@@ -8,8 +8,9 @@
 namespace gazecore {
 namespace {
 
-// Both edges of the gap lie this far above or below where gaze is that long before and after it.
-// If the gap is long enough for a blink, one edge will do: a slow tracker may miss the other.
+// A gap is the lid's if gaze on both its edges is kLidDegrees above or below where it is
+// kLidSeconds before and after. In a gap long enough for a blink one edge will do, since a slow
+// tracker may miss the other.
 constexpr double kLidDegrees = 2, kLidSeconds = 0.06;
 
 bool is_lid_artefact(const Gaze& gaze, Span gap, Span block, double scale) {

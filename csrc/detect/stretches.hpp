@@ -21,6 +21,19 @@ inline Index count_lost(const Gaze& gaze, Span span) {
   return count;
 }
 
+// The mean of the tracked samples. It is summed in order, so that what is decided by it is the same
+// on every target.
+inline Vec2d ordered_centroid(const Gaze& gaze, Span span) {
+  Vec2d sum;
+  double count = 0;
+  for (Index i = span.start; i < span.stop; ++i) {
+    if (!is_tracked(gaze, i)) continue;
+    sum = sum + position(gaze, i);
+    ++count;
+  }
+  return {sum.x / count, sum.y / count};
+}
+
 // The events between two others of the same block.
 struct Stretch {
   const Event *before, *after;

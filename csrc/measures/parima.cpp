@@ -1,5 +1,6 @@
 // The segments between saccades: which are stationary, and the model of each.
 #include <cmath>
+#include <numeric>
 
 #include "base/checks.hpp"
 #include "base/parallel.hpp"

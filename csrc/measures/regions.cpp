@@ -36,13 +36,7 @@ std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels,
   std::vector<Region> regions;
   Vec2d anchor = kNoPosition;
   for (const TrackedRun& cluster : whole_fixations(gaze, labels)) {
-    Vec2d center{0, 0};
-    Index tracked = 0;
-    for_each_member(gaze, labels, cluster, [&](Index i) {
-      center = center + Vec2d{gaze.x[i], gaze.y[i]};
-      ++tracked;
-    });
-    center = {center.x / static_cast<double>(tracked), center.y / static_cast<double>(tracked)};
+    const Vec2d center = ordered_centroid(gaze, cluster);
     if (regions.empty() || regions.back().block != cluster.block ||
         !(angle_between(gaze.projection, center, anchor) < merge_deg)) {
       regions.push_back({cluster, cluster.block, gaze.t[cluster.start]});
@@ -52,7 +46,7 @@ std::vector<Region> merge_clusters(const Gaze& gaze, const std::uint8_t* labels,
     region.span.stop = cluster.stop;
     region.offset_s = gaze.time_at_edge(cluster.stop, gaze.block(cluster.block).stop);
     region.clusters += 1;
-    region.samples += tracked;
+    region.samples += cluster.size() - count_lost(gaze, cluster);
     region.dwell_s += duration_of(gaze, cluster);
   }
   return regions;

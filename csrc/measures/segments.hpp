@@ -2,9 +2,9 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
+#include "detect/stretches.hpp"
 #include "gazecore/signal.hpp"
 #include "signal/tracked.hpp"
 
@@ -26,15 +26,6 @@ inline std::vector<TrackedRun> fixation_runs(const Gaze& gaze, const std::uint8_
 
 inline double duration_of(const Gaze& gaze, const TrackedRun& run) {
   return gaze.time_at_edge(run.stop, gaze.block(run.block).stop) - gaze.t[run.start];
-}
-
-// The centroid of tracked samples. It is summed in order, so that what is decided by it is the same
-// on every target.
-inline Vec2d ordered_centroid(const Gaze& gaze, Span span) {
-  const auto mean = [&](const double* v) {
-    return std::accumulate(v + span.start, v + span.stop, 0.0) / static_cast<double>(span.size());
-  };
-  return {mean(gaze.x), mean(gaze.y)};
 }
 
 inline double squared_distance(Vec2d a, Vec2d b) { return (a - b).squared_length(); }

@@ -35,9 +35,8 @@ def estimate(gaze: Recording) -> Settings:
         raise GazecoreError(
             f"the recording has {seconds:.2g} s of gaze; an estimate needs {_MIN_SECONDS:g} s"
         )
-    found = detect(
-        gaze, bridge_s=0
-    )  # the simulator makes its loss and its spikes apart from events
+    # The simulator adds loss and spikes by their own rates, so they are counted apart here too.
+    found = detect(gaze, bridge_s=0)
     events = {name: found.events.filter(label=name) for name in found.names}
     count = {name: table.height for name, table in events.items()}
     slow_s = max(sum(float(events[n]["duration_s"].sum()) for n in ("fixation", "pursuit")), 1.0)
